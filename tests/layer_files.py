@@ -6,7 +6,7 @@ import pytest
 
 from georisk import InputError, units
 from georisk.findings import cautions_to
-from georisk.gis.reading import read_layer
+from georisk.gis.layers.reading import read_layer
 from georisk.study.layer import LayerSpec
 
 

@@ -45,10 +45,10 @@ def check(*items, document=None):
 
 def incidents(*items, document=None):
     """As they would be written in a study, by id; and the warnings. No physics is done."""
-    from georisk.assessment.equipment import with_equipment
-    from georisk.assessment.layers import GivenLayers
     from georisk.findings import Findings
     from georisk.scenarios.expansion import rules_of
+    from georisk.site.equipment import with_equipment
+    from georisk.site.layers import GivenLayers
     from georisk.study.loading import load_study
 
     findings = Findings()

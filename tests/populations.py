@@ -8,11 +8,11 @@ from affine import Affine
 from pyproj import Transformer
 
 import georisk
-from georisk.assessment.layers import GivenLayers
-from georisk.assessment.people import place_people, read_populations
 from georisk.findings import Findings
 from georisk.gis.frame import SiteFrame
 from georisk.scenarios.expansion import rules_of
+from georisk.site.layers import GivenLayers
+from georisk.site.population import place_people, read_populations
 from georisk.study.loading import load_study
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from georisk.comparison.differences import Compared, compared
+from georisk.comparison.profiles import Stop, position_of, profile_of
+from georisk.comparison.saved_results import Saved
 from georisk.findings import InputError
 from georisk.gis.shapes import proj_offline
-from georisk.planning.comparison import Compared, compared
-from georisk.planning.profiles import Stop, position_of, profile_of
-from georisk.planning.saved import Saved
 
 
 class Comparison(Compared):

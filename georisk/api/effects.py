@@ -10,14 +10,14 @@ from dataclasses import replace
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from georisk.assessment import distances
-from georisk.assessment.distances import Selection, Thresholds
-from georisk.assessment.equipment import Equipment, with_equipment
-from georisk.assessment.layers import GivenLayers
-from georisk.assessment.threats import Threats, bearing_of, threats
+from georisk.assessment.threat_zones import Threats, bearing_of, threats
 from georisk.findings import Findings, InputError, caution
 from georisk.gis.frame import WGS84
+from georisk.scenarios import distances
+from georisk.scenarios.distances import Selection, Thresholds
 from georisk.scenarios.expansion import rules_of
+from georisk.site.equipment import Equipment, with_equipment
+from georisk.site.layers import GivenLayers
 from georisk.study.loading import Study, StudyInput, load_study
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import shapely
 
 from georisk.api.effects import loaded_with_equipment, reported
-from georisk.export.study_file import study_text, write_new
+from georisk.export.files.study_file import study_text, write_new
 from georisk.findings import InputError, cautions_to
 from georisk.generation.grouping import Member, representative_set
 from georisk.gis.frame import SiteFrame
 from georisk.scenarios.expansion import checked_substances
-from georisk.scenarios.sources import release_from
+from georisk.scenarios.source.sources import release_from
 from georisk.study.loading import StudyInput
 from georisk.substances import Catalogue
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from georisk import units
 from georisk.assessment.region import sum_region
-from georisk.assessment.scenarios import Progress
 from georisk.cluster import on_cluster
-from georisk.export.folder import replacing
-from georisk.export.region import REGION_FILES, write_region
+from georisk.export.files.folder import replacing
+from georisk.export.files.region import REGION_FILES, write_region
 from georisk.findings import InputError
 from georisk.gis.shapes import local_crs, proj_offline
+from georisk.scenarios.scenario import Progress
 from georisk.study.fields import bounded
 from georisk.workers import in_parallel
 

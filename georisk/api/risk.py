@@ -8,14 +8,14 @@ from pathlib import Path
 from geopandas import GeoDataFrame
 
 from georisk.assessment import provenance
-from georisk.assessment.calculation import COMPUTING
-from georisk.assessment.layers import GivenLayers
+from georisk.assessment.overview import understood
 from georisk.assessment.preparation import prepare
 from georisk.assessment.results import Results
-from georisk.assessment.scenarios import Progress
-from georisk.assessment.understood import understood
 from georisk.findings import Findings, InputError
 from georisk.gis.shapes import proj_offline
+from georisk.risk.calculation import COMPUTING
+from georisk.scenarios.scenario import Progress
+from georisk.site.layers import GivenLayers
 from georisk.study.loading import StudyInput
 
 

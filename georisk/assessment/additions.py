@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from georisk.assessment.drawing import SiteLayer
+from georisk.assessment.layers import SiteLayer
 
 
 @dataclass(frozen=True)

@@ -7,22 +7,22 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from georisk.assessment.equipment import Equipment, with_equipment
-from georisk.assessment.grids import GridPlan, plan_grids
-from georisk.assessment.land_use import PlanningInputs, read_planning
-from georisk.assessment.later import Later, later_scenarios, range_of
-from georisk.assessment.layers import GivenLayers
-from georisk.assessment.people import Population, place_people, read_populations
-from georisk.assessment.scenarios import Progress, Scenario, scenarios_of
-from georisk.assessment.site import Site, load_site
-from georisk.assessment.surroundings import Surroundings
-from georisk.assessment.targets import Targets, read_targets
+from georisk.engine.cases import NEAREST
+from georisk.engine.people import People
+from georisk.escalation.secondary_scenarios import Later, later_scenarios, range_of
+from georisk.escalation.targets import Targets, read_targets
 from georisk.findings import Findings, some_of
 from georisk.gis.shapes import local_crs
-from georisk.risk.cases import NEAREST
-from georisk.risk.people import People
+from georisk.planning.land_use import PlanningInputs, read_planning
+from georisk.risk.grids import GridPlan, plan_grids
+from georisk.risk.surroundings import Surroundings
 from georisk.rules import Rules
 from georisk.scenarios.expansion import rules_of
+from georisk.scenarios.scenario import Progress, Scenario, scenarios_of
+from georisk.site.equipment import Equipment, with_equipment
+from georisk.site.layers import GivenLayers
+from georisk.site.layout import Site, load_site
+from georisk.site.population import Population, place_people, read_populations
 from georisk.study.loading import Study, StudyInput, load_study
 
 PUBLIC, ON_SITE = "public", "on site"

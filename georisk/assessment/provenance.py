@@ -9,12 +9,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from georisk.assessment.layers import GivenLayers
-from georisk.assessment.people import population_files
 from georisk.assessment.preparation import Prepared
 from georisk.findings import Findings, some_of
 from georisk.frequency.details import files_of, frequency_details
-from georisk.gis.reading import source_files
+from georisk.gis.layers.reading import source_files
+from georisk.site.layers import GivenLayers
+from georisk.site.population import population_files
 from georisk.study.layer import LayerSpec
 
 

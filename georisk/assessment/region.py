@@ -16,21 +16,21 @@ from pyproj import CRS
 from georisk._version import __version__
 from georisk.arrays import Array
 from georisk.assessment import provenance
-from georisk.assessment.calculation import calculate
-from georisk.assessment.equipment import with_equipment
-from georisk.assessment.escalation import escalate
-from georisk.assessment.grids import MOST_CELLS, GridPlan
-from georisk.assessment.layers import GivenLayers
 from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared, prepare
-from georisk.assessment.scenarios import Progress
-from georisk.assessment.site import load_site
+from georisk.engine.societal import FnCurve
+from georisk.escalation.analysis import escalate
 from georisk.findings import Findings, InputError, some_of
 from georisk.gis.frame import SiteFrame
 from georisk.gis.grid import Grid
+from georisk.gis.rasters.tiles import TILE, TileKey, Tiles
 from georisk.gis.shapes import proj_offline
-from georisk.gis.tiles import TILE, TileKey, Tiles
-from georisk.risk.societal import FnCurve
+from georisk.risk.calculation import calculate
+from georisk.risk.grids import MOST_CELLS, GridPlan
 from georisk.scenarios.expansion import require_incidents, rules_of
+from georisk.scenarios.scenario import Progress
+from georisk.site.equipment import with_equipment
+from georisk.site.layers import GivenLayers
+from georisk.site.layout import load_site
 from georisk.study.loading import load_study
 
 # Does work(context, task) for each task, and gives the results in order.

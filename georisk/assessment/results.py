@@ -11,18 +11,18 @@ from pyproj import CRS
 
 from georisk.arrays import Array
 from georisk.assessment import tables
-from georisk.assessment.calculation import Risks, calculate
-from georisk.assessment.drawing import SiteLayer, site_layers
-from georisk.assessment.escalation import escalate
-from georisk.assessment.grids import trace_contours
-from georisk.assessment.kilometres import worst_kilometres
-from georisk.assessment.layers import GivenLayers
-from georisk.assessment.planning import judge
+from georisk.assessment.layers import SiteLayer, site_layers
 from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared
-from georisk.assessment.scenarios import Progress
 from georisk.assessment.summary import summarise
+from georisk.engine.societal import FnCurve
+from georisk.escalation.analysis import escalate
 from georisk.findings import Findings
-from georisk.risk.societal import FnCurve
+from georisk.planning.judging import judge
+from georisk.risk.calculation import Risks, calculate
+from georisk.risk.grids import trace_contours
+from georisk.risk.kilometres import worst_kilometres
+from georisk.scenarios.scenario import Progress
+from georisk.site.layers import GivenLayers
 
 
 @dataclass(frozen=True, eq=False, repr=False)

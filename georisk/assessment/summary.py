@@ -8,12 +8,12 @@ import shapely
 
 from georisk._version import __version__
 from georisk.assessment import provenance
-from georisk.assessment.calculation import Risks
-from georisk.assessment.kilometres import Kilometre
-from georisk.assessment.layers import GivenLayers
 from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared
+from georisk.engine.societal import FnCurve
 from georisk.findings import Findings
-from georisk.risk.societal import FnCurve
+from georisk.risk.calculation import Risks
+from georisk.risk.kilometres import Kilometre
+from georisk.site.layers import GivenLayers
 from georisk.study.equipment import HOURS_A_YEAR
 from georisk.weather.rose import direction_name
 

@@ -8,13 +8,13 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.calculation import Risks
 from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared
-from georisk.assessment.scenarios import Scenario
-from georisk.assessment.site import Site
+from georisk.engine.societal import EXPECTED, FREQUENCY, WORST
 from georisk.findings import Findings
 from georisk.footprints import Footprint
-from georisk.risk.societal import EXPECTED, FREQUENCY, WORST
+from georisk.risk.calculation import Risks
+from georisk.scenarios.scenario import Scenario
+from georisk.site.layout import Site
 from georisk.weather.rose import direction_name
 
 EXPECTED_DEATHS, ON_SITE_DEATHS = "expected_fatalities_per_year", "on_site_fatalities_per_year"

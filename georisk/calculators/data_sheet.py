@@ -4,7 +4,7 @@ from typing import Any
 
 from georisk.findings import cautions_to
 from georisk.harm.toxic import probit_sets, published_probit
-from georisk.scenarios.thresholds import limits_of
+from georisk.scenarios.vulnerability.thresholds import limits_of
 from georisk.substances import Substance
 
 _BY_VOLUME = "by volume"

@@ -6,10 +6,10 @@ from georisk import units
 from georisk.calculators.base import Answer, Answers, Calculator, Distance, InAir, OfSubstance, absolute, number
 from georisk.constants import ATMOSPHERE
 from georisk.findings import InputError
-from georisk.physics import confined_explosion as confined
-from georisk.physics import fragments, tnt, vessel_burst
-from georisk.physics import vapour_cloud_blast as cloud
-from georisk.scenarios.blasts import flame_mach
+from georisk.physics.explosion import confined_explosion as confined
+from georisk.physics.explosion import fragments, tnt, vessel_burst
+from georisk.physics.explosion import vapour_cloud_blast as cloud
+from georisk.scenarios.models.blasts import flame_mach
 from georisk.study.effects import EnergyMethod, FlameSpeed, Strength, VesselShape
 from georisk.study.fields import (
     Energy,

@@ -7,9 +7,9 @@ import numpy as np
 from georisk import units
 from georisk.calculators.base import Answers, Distance, InAir, OfSubstance, absolute, number
 from georisk.constants import AIR_MOLAR_MASS
-from georisk.physics import fireball, jet_fire, pool_fire, radiation
-from georisk.physics.flammability import stoichiometric_fraction
-from georisk.physics.gases import ideal_gas_density
+from georisk.physics.fire import fireball, jet_fire, pool_fire, radiation
+from georisk.physics.fire.flammability import stoichiometric_fraction
+from georisk.physics.release.gases import ideal_gas_density
 from georisk.study.fields import Mass, PositiveShare, Size, VesselPressure, quantity
 from georisk.study.substances import BurningRate
 from georisk.study.weather import WindSpeed

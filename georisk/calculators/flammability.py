@@ -9,7 +9,7 @@ from georisk import units
 from georisk.calculators.base import Answer, Answers, Calculator, Listed, OfSubstance, absolute, number
 from georisk.constants import ATMOSPHERE
 from georisk.findings import InputError, caution
-from georisk.physics import flammability as models
+from georisk.physics.fire import flammability as models
 from georisk.study.fields import Name, PositiveShare, Temperature, VesselPressure
 from georisk.study.substances import HeatCapacityRatio
 from georisk.substances import Substance

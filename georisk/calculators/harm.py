@@ -11,8 +11,8 @@ from georisk.harm import damage, evasion
 from georisk.harm.physical import physical_probits
 from georisk.harm.probit import finney_probability, finney_probit
 from georisk.harm.toxic import probit_sets, published_probit
-from georisk.physics.gases import ideal_gas_density
-from georisk.scenarios.thresholds import volume_fraction
+from georisk.physics.release.gases import ideal_gas_density
+from georisk.scenarios.vulnerability.thresholds import volume_fraction
 from georisk.study.fields import Duration, Name, quantity
 from georisk.study.harm import AirChanges
 from georisk.study.substances import HeatFlux

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from georisk import units
 from georisk.calculators.base import Answer, Answers, Calculator, InAir, Listed, OfSubstance, absolute, number
-from georisk.physics import discharge, flashing
-from georisk.scenarios.gas_flow import gas_flow
-from georisk.scenarios.release import flash_fraction
-from georisk.scenarios.sources import release_from
+from georisk.physics.release import discharge, flashing
+from georisk.scenarios.source.gas_flow import gas_flow
+from georisk.scenarios.source.release import flash_fraction
+from georisk.scenarios.source.sources import release_from
 from georisk.study.fields import (
     Area,
     PositiveShare,

@@ -54,8 +54,8 @@ def effects(
             table = georisk.effect_distances(study, threshold or (), **chosen)
         else:
             from georisk.api.effects import laid_out
-            from georisk.assessment.distances import Selection
             from georisk.export.threats import save_threats
+            from georisk.scenarios.distances import Selection
 
             threats = laid_out(study, Selection(**chosen), threshold or (), wind_from)
             if threats.zones is None:

@@ -31,7 +31,7 @@ def rules(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The file to write.", metavar="FILE")] = None,
 ) -> None:
     """Print a built-in rule set, or write it as a file to edit."""
-    from georisk.export.study_file import write_new
+    from georisk.export.files.study_file import write_new
     from georisk.rules import rule_set_file
 
     text = rule_set_file(name).read_text(encoding="utf-8")

@@ -38,10 +38,10 @@ def profile(
     ] = None,
 ) -> None:
     """Plot individual risk along a line, or with no line along the study's transects."""
-    from georisk.export.profile import write_profiles
+    from georisk.comparison.profiles import position_of, profile_of
+    from georisk.comparison.saved_results import Saved
+    from georisk.export.figures.profile import write_profiles
     from georisk.gis.shapes import proj_offline
-    from georisk.planning.profiles import position_of, profile_of
-    from georisk.planning.saved import Saved
 
     if (start is None) != (not ends):
         raise InputError("a line needs both --from and --to. Add the other.")
@@ -80,7 +80,7 @@ def criteria(
     if output is None:
         print(text, end="")
     else:
-        from georisk.export.study_file import write_new
+        from georisk.export.files.study_file import write_new
 
         print(f"Wrote {write_new(output, text)}. Name it in a study, with its path from there, under criteria.")
 

@@ -8,8 +8,8 @@ import typer
 import georisk
 from georisk.cli import terminal
 from georisk.examples import DEFAULT_EXAMPLE, example_names
-from georisk.export.folder import check_folder
-from georisk.export.names import RESULT_FILES
+from georisk.export.files.folder import check_folder
+from georisk.export.files.names import RESULT_FILES
 from georisk.export.style import plain, scientific
 
 StudyArgument = Annotated[Path, typer.Argument(help="The study file.", metavar="STUDY")]
@@ -83,7 +83,7 @@ def _run_study(study: Path, output: Path) -> None:
     with terminal.progress_bar() as progress:
         progress("Reading the study", 0, 0)
         from georisk.api.risk import assess
-        from georisk.assessment.layers import GivenLayers
+        from georisk.site.layers import GivenLayers
 
         result = assess(study, GivenLayers(), progress)
         progress("Writing results", 0, 0)

@@ -123,8 +123,8 @@ def _settings_as_options() -> Iterator[None]:
 def _draw(spec: "WeatherSpec", title: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from georisk.export.plots import save_png
-    from georisk.export.roses import ROSES_SIZE, draw_roses
+    from georisk.export.figures.plots import save_png
+    from georisk.export.figures.roses import ROSES_SIZE, draw_roses
 
     figure = Figure(figsize=ROSES_SIZE, layout="constrained")
     draw_roses(figure, spec.resolved())

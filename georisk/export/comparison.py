@@ -13,15 +13,15 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio.io import MemoryFile
 
 from georisk.arrays import Array
-from georisk.export import comparison_figures as figures
+from georisk.comparison.differences import SIDES, VERDICT_KEYS, Compared, change_in_words
+from georisk.engine.contours import area_at_least
 from georisk.export import style
-from georisk.export.folder import replacing
-from georisk.export.names import COMPARISON_FILES
-from georisk.export.tables import write_csv
-from georisk.export.webmap import WebMap
+from georisk.export.figures import comparison_figures as figures
+from georisk.export.files.folder import replacing
+from georisk.export.files.names import COMPARISON_FILES
+from georisk.export.files.tables import write_csv
+from georisk.export.webmap.page import WebMap
 from georisk.gis.shapes import proj_offline
-from georisk.planning.comparison import SIDES, VERDICT_KEYS, Compared, change_in_words
-from georisk.risk.contours import area_at_least
 
 MANIFEST = "comparison.json"
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from georisk.assessment.results import Results
-from georisk.export import gis_files, qgis, rasters
-from georisk.export.folder import MANIFEST, replacing
-from georisk.export.names import RESULT_FILES
+from georisk.export.files import gis_files, qgis, rasters
+from georisk.export.files.folder import MANIFEST, replacing
+from georisk.export.files.names import RESULT_FILES
+from georisk.export.files.tables import write_csv
+from georisk.export.files.workbook import write_results_workbook
 from georisk.export.report import write_report
-from georisk.export.tables import write_csv
-from georisk.export.workbook import write_results_workbook
 from georisk.findings import InputError
 from georisk.gis.frame import WGS84
 from georisk.gis.shapes import proj_offline
@@ -52,7 +52,7 @@ def _attempt(what: tuple[Results, Path], write: _Writer | None) -> OSError | Inp
 
 def _write_map(results: Results, folder: Path) -> None:
     # Importing folium takes as long as all else for a small study, so it is done beside the rest.
-    from georisk.export.risk_map import write_risk_map
+    from georisk.export.webmap.risk_map import write_risk_map
 
     write_risk_map(results, folder / "map.html")
 

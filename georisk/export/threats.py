@@ -11,16 +11,16 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from georisk._version import __version__
-from georisk.assessment.drawing import SiteLayer
-from georisk.assessment.threats import Profile, Threats
-from georisk.export.folder import replacing
-from georisk.export.gis_files import write_geojson
-from georisk.export.map_site import RELEASE
-from georisk.export.names import EFFECT_FILES
-from georisk.export.plots import make_logarithmic, save_png
+from georisk.assessment.layers import SiteLayer
+from georisk.assessment.threat_zones import Profile, Threats
+from georisk.export.figures.plots import make_logarithmic, save_png
+from georisk.export.files.folder import replacing
+from georisk.export.files.gis_files import write_geojson
+from georisk.export.files.names import EFFECT_FILES
+from georisk.export.files.tables import write_csv
 from georisk.export.style import plain
-from georisk.export.tables import write_csv
-from georisk.export.webmap import WebMap
+from georisk.export.webmap.page import WebMap
+from georisk.export.webmap.site import RELEASE
 from georisk.gis.frame import WGS84
 from georisk.weather.rose import direction_name
 

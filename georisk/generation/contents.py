@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 
 from georisk.findings import InputError, caution
-from georisk.physics.gases import ideal_gas_density
+from georisk.physics.release.gases import ideal_gas_density
 from georisk.rules import Rules
-from georisk.scenarios.gas_flow import is_liquid_at, peng_robinson
-from georisk.scenarios.release import flash_fraction
+from georisk.scenarios.source.gas_flow import is_liquid_at, peng_robinson
+from georisk.scenarios.source.release import flash_fraction
 from georisk.study.equipment import ItemSpec
 from georisk.substances import Substance
 from georisk.weather.conditions import Air

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from georisk.findings import caution
 from georisk.generation.source_terms import Written, amount
 from georisk.rules import Rules
-from georisk.scenarios.release import Release
-from georisk.scenarios.toxic_harm import has_probit
+from georisk.scenarios.source.release import Release
+from georisk.scenarios.vulnerability.toxic_harm import has_probit
 from georisk.study.equipment import ItemSpec
 from georisk.study.frequency import DELAYED_IGNITION, NO_OUTCOME
 from georisk.study.rule_sets import CaseSpec

@@ -8,12 +8,12 @@ from pydantic import TypeAdapter
 from georisk.constants import AIR_MOLAR_MASS
 from georisk.findings import InputError, caution, cautions_to
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, gas_density
-from georisk.physics import overfill
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
+from georisk.physics.release import overfill
 from georisk.rules import Rules
-from georisk.scenarios.gas_flow import is_liquid_at
-from georisk.scenarios.release import Release
-from georisk.scenarios.sources import release_from
+from georisk.scenarios.source.gas_flow import is_liquid_at
+from georisk.scenarios.source.release import Release
+from georisk.scenarios.source.sources import release_from
 from georisk.study.rule_sets import CaseSpec
 from georisk.study.sources import Source
 from georisk.weather.conditions import Air

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from georisk.arrays import Array
-from georisk.gis.counts import Counts
-from georisk.gis.population import COUNT_FIELDS, given_counts, numbers
-from georisk.gis.table import FeatureTable, yes_or_no
+from georisk.gis.layers.table import FeatureTable, yes_or_no
+from georisk.gis.population.counts import Counts
+from georisk.gis.population.vectors import COUNT_FIELDS, given_counts, numbers
 from georisk.study.equipment import as_key
 from georisk.study.population import PopulationSpec
 from georisk.study.weather import read_share

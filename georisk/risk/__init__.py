@@ -1,1 +1,1 @@
-"""The engine: footprints × wind × people give individual and societal risk, in a flat frame of metres."""
+"""Each source's contribution to individual and societal risk, and their totals."""

@@ -10,8 +10,8 @@ from georisk.physics.dispersion.cloud import Cloud
 from georisk.physics.dispersion.integral import History, solve
 from georisk.physics.dispersion.source import CloudSource
 from georisk.scenarios.air import atmosphere_of
-from georisk.scenarios.cloud_sources import Feed, feeds_of
-from georisk.scenarios.release import Release
+from georisk.scenarios.source.cloud_sources import Feed, feeds_of
+from georisk.scenarios.source.release import Release
 from georisk.weather.conditions import WeatherClass
 
 _BATCH = 1000

@@ -10,11 +10,11 @@ from georisk.footprints.tracing import Surface, farthest_downwind
 from georisk.rules import Rules
 from georisk.scenarios.effect import Effect, Quantity
 from georisk.scenarios.effects import Setting, effect_of, ignores_weather
-from georisk.scenarios.harm import Exposure, Harm
-from georisk.scenarios.physical_harm import blast_harm, flash_fire_harm, heat_harm
-from georisk.scenarios.release import Release
-from georisk.scenarios.thresholds import level_of
-from georisk.scenarios.toxic_harm import toxic_harm
+from georisk.scenarios.source.release import Release
+from georisk.scenarios.vulnerability.harm import Exposure, Harm
+from georisk.scenarios.vulnerability.physical_harm import blast_harm, flash_fire_harm, heat_harm
+from georisk.scenarios.vulnerability.thresholds import level_of
+from georisk.scenarios.vulnerability.toxic_harm import toxic_harm
 from georisk.study.effects import BritterMcQuaid, Dispersion, GaussianPlume
 from georisk.study.harm import HarmSpec
 from georisk.study.incidents import IncidentSpec, OutcomeSpec

@@ -9,10 +9,10 @@ from georisk.footprints import EVERYONE, Ellipse, Shares, Term, Traced
 from georisk.footprints.cloud import FlammableCloud, Stage
 from georisk.footprints.traced import as_traced
 from georisk.physics.dispersion.flammable import flammable_ground, flammable_history, telling_times
-from georisk.physics.vapour_cloud_blast import van_den_berg_scaled_range
+from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
 from georisk.rules import Rules
 from georisk.scenarios.clouds import Drift
-from georisk.scenarios.release import Release
+from georisk.scenarios.source.release import Release
 
 _STAGES = 4
 # A stage is not set apart until the cloud is this many metres long.

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from georisk.findings import InputError, caution
 from georisk.harm.toxic import probit_sets
-from georisk.scenarios import blasts, dispersion, fireballs, jet_fires, plumes, pool_fires
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.effect import Effect, figure
-from georisk.scenarios.release import Release
-from georisk.scenarios.thresholds import limits_of
+from georisk.scenarios.models import blasts, dispersion, fireballs, jet_fires, plumes, pool_fires
+from georisk.scenarios.source.release import Release
+from georisk.scenarios.vulnerability.thresholds import limits_of
 from georisk.study import effects
 from georisk.weather.conditions import WeatherClass
 

@@ -11,8 +11,8 @@ from georisk.rules import Figure, Rules, load_rules
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.effects import Setting, needs_cloud
-from georisk.scenarios.release import Release
-from georisk.scenarios.sources import release_from, stopped
+from georisk.scenarios.source.release import Release
+from georisk.scenarios.source.sources import release_from, stopped
 from georisk.study.incidents import IncidentSpec
 from georisk.study.loading import Study
 from georisk.study.schema import MethodSpec

@@ -12,12 +12,12 @@ from georisk.footprints import EVERYONE, Term, Zone
 from georisk.footprints.cloud import FlammableCloud
 from georisk.footprints.terms import together
 from georisk.physics.dispersion.atmosphere import INSTANT
-from georisk.scenarios import dispersion
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.delayed import BlastRule, blast_rules, open_blast, staged_cloud
 from georisk.scenarios.effect import Effect, figure
-from georisk.scenarios.harm import Terms
 from georisk.scenarios.loads import Load, load_of
+from georisk.scenarios.models import dispersion
+from georisk.scenarios.vulnerability.harm import Terms
 from georisk.study import effects
 from georisk.study.zones import SizedByModel, extent_of
 

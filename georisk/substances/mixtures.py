@@ -8,7 +8,7 @@ import numpy as np
 from georisk.arrays import Array, Values
 from georisk.constants import ATMOSPHERE
 from georisk.findings import cautions_to
-from georisk.physics.flammability import le_chatelier_limit
+from georisk.physics.fire.flammability import le_chatelier_limit
 from georisk.substances.substance import Figure, Standing, Substance
 
 _BY_MOLE = ("molar_mass", "critical_temperature", "critical_pressure", "acentric_factor")

@@ -9,7 +9,7 @@ import numpy as np
 from georisk.arrays import Array, Values
 from georisk.constants import ATMOSPHERE, GAS_CONSTANT
 from georisk.findings import InputError, caution
-from georisk.physics.flammability import oxygen_demand
+from georisk.physics.fire.flammability import oxygen_demand
 
 Standing = Literal["seen", "unverified", "estimated"]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georisk.assessment.distances import effects_at_points
 from georisk.findings import Findings, InputError
-from georisk.physics.fireball import roberts_fireball
-from georisk.physics.gases import ideal_gas_density
+from georisk.physics.fire.fireball import roberts_fireball
+from georisk.physics.release.gases import ideal_gas_density
+from georisk.scenarios.distances import effects_at_points
 from georisk.study.loading import load_study
 
 Pairs = Iterator[tuple[str, Any, Any]]

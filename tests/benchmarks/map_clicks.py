@@ -16,7 +16,7 @@ import shapely
 from playwright.sync_api import sync_playwright
 
 import georisk
-from georisk.export.risk_map import write_risk_map
+from georisk.export.webmap.risk_map import write_risk_map
 
 ROOT = Path(__file__).parents[2]
 PLACES = 200

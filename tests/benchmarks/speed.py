@@ -25,7 +25,8 @@ CONFIGS = Path(__file__).parents[2] / "configs"
 RISK_ALONE = """
 import sys, time
 from georisk.api.risk import Findings, GivenLayers, prepare
-from georisk.assessment import calculation, preparation
+from georisk.risk import calculation
+from georisk.assessment import preparation
 from georisk.footprints import Table
 Table.sample(lambda x, y: -(x * x + y * y), -1.0)
 spent, models = [], preparation.scenarios_of

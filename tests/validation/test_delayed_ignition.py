@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 import georisk
 from georisk.findings import Findings
-from georisk.physics.vapour_cloud_blast import van_den_berg_overpressure
+from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_overpressure
 from georisk.scenarios.expansion import for_each_consequence
 from georisk.scenarios.modelled import modelled
 from georisk.study.loading import load_study

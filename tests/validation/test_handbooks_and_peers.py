@@ -9,10 +9,11 @@ from sites import distance_to, one_effect, values_at
 
 from georisk import calculate
 from georisk.harm.physical import physical_probit
-from georisk.physics import britter_mcquaid as charts
-from georisk.physics import fireball, pool_fire, tnt
-from georisk.physics import vapour_cloud_blast as cloud
-from georisk.physics.radiation import SolidFlame
+from georisk.physics.dispersion import britter_mcquaid as charts
+from georisk.physics.explosion import tnt
+from georisk.physics.explosion import vapour_cloud_blast as cloud
+from georisk.physics.fire import fireball, pool_fire
+from georisk.physics.fire.radiation import SolidFlame
 
 
 def table(shared, name):

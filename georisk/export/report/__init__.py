@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from georisk.assessment.results import Results
 from georisk.export import curves
-from georisk.export.charts import fn_chart
+from georisk.export.figures.charts import fn_chart
 from georisk.export.report import basis, escalation
 from georisk.export.report.blocks import Figure, Section
 from georisk.export.report.conclusion import conclusion

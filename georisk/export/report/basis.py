@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from georisk.assessment.results import Results
+from georisk.export.figures.rose_stacks import rose_chart
 from georisk.export.report.blocks import (
     Block,
     Cell,
@@ -19,7 +20,6 @@ from georisk.export.report.blocks import (
     percent,
 )
 from georisk.export.report.columns import frequency, name, number, share, table, words, written
-from georisk.export.rose_stacks import rose_chart
 from georisk.export.style import plain, scientific
 from georisk.findings import some_of
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from georisk.export.charts import Drawing
+from georisk.export.figures.charts import Drawing
 
 Record = Mapping[str, Any]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from georisk.assessment.results import Results
 from georisk.assessment.tables import EXPECTED_DEATHS
-from georisk.export.charts import HALF, SERIES_COLOURS, Axis, Line, line_chart
+from georisk.export.figures.charts import HALF, SERIES_COLOURS, Axis, Line, line_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import (
     Block,

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from georisk.assessment.results import Results
-from georisk.export.charts import FULL, HALF, Axis, Line, line_chart
+from georisk.export.figures.charts import FULL, HALF, Axis, Line, line_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import Block, Cell, Column, Figure, Section, SideBySide, Text, heading, note, percent
 from georisk.export.report.columns import frequency, name, number, table

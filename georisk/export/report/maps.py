@@ -7,13 +7,13 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.drawing import SiteLayer
+from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
 from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export import style
-from georisk.export.charts import GREY, HALF, Drawing, Key
+from georisk.export.figures.charts import GREY, HALF, Drawing, Key
+from georisk.export.figures.static_map import StaticMap
 from georisk.export.report.blocks import Record
-from georisk.export.static_map import StaticMap
 from georisk.export.style import INK, LEVEL_COLOURS
 
 _DEATH_COLOURS = ("#feedde", "#fdd0a2", "#fdae6b", "#f1803c", "#c2410c")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from georisk.assessment.results import Results
 from georisk.export import curves
-from georisk.export.charts import Line, fn_chart
+from georisk.export.figures.charts import Line, fn_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import (
     Block,

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from georisk.assessment.drawing import SiteLayer
+from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
 from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export import curves
-from georisk.export.charts import fn_chart
+from georisk.export.figures.charts import fn_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import Block, Cell, Column, Facts, Figure, Section, Text, heading
 from georisk.export.report.columns import frequency, name, number, share, table, written

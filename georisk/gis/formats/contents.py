@@ -8,7 +8,7 @@ import pandas as pd
 
 from georisk.arrays import Array
 from georisk.findings import InputError
-from georisk.gis.table import Provenance
+from georisk.gis.layers.table import Provenance
 
 MOST_FEATURES = 5_000_000
 MOST_VERTICES = 100_000_000

@@ -12,13 +12,13 @@ import shapely
 from georisk import units
 from georisk.arrays import Array
 from georisk.findings import InputError, some_of, suggestion
-from georisk.gis.column_units import squeezed, unit_named
-from georisk.gis.columns import heading, named
 from georisk.gis.formats.contents import Contents
 from georisk.gis.frame import WGS84
-from georisk.gis.numerals import Numerals
+from georisk.gis.layers.column_units import squeezed, unit_named
+from georisk.gis.layers.columns import heading, named
+from georisk.gis.layers.numerals import Numerals
+from georisk.gis.layers.table import Provenance, Unreadable
 from georisk.gis.shapes import local_crs
-from georisk.gis.table import Provenance, Unreadable
 from georisk.study.layer import LayerSpec
 
 FIELDS = ("longitude", "latitude", "x", "y", "wkt")

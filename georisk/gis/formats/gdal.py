@@ -24,7 +24,7 @@ from georisk.findings import InputError, ModelWarning, caution, some_of, suggest
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.filters import EXAMPLE, with_columns
-from georisk.gis.table import Provenance
+from georisk.gis.layers.table import Provenance
 from georisk.study.layer import LayerSpec
 from georisk.textfiles import codec_name, likely_code_page
 

@@ -18,8 +18,8 @@ from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.gdal import read_with_gdal
 from georisk.gis.frame import WGS84
+from georisk.gis.layers.table import Provenance, Unreadable
 from georisk.gis.shapes import local_crs
-from georisk.gis.table import Provenance, Unreadable
 from georisk.study.layer import LayerSpec
 from georisk.textfiles import read_text
 

@@ -9,12 +9,12 @@ import pandas as pd
 import pyogrio
 
 from georisk.findings import InputError, caution, suggestion
-from georisk.gis.column_units import squeezed
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.gdal import check_unclaimed, gdal_offline, read_one, read_with_gdal
 from georisk.gis.frame import WGS84
-from georisk.gis.table import Provenance
+from georisk.gis.layers.column_units import squeezed
+from georisk.gis.layers.table import Provenance
 from georisk.study.layer import LayerSpec
 from georisk.textfiles import decode, read_bytes
 

@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from georisk.findings import InputError, caution, some_of
-from georisk.gis.column_units import squeezed, unit_named
-from georisk.gis.columns import heading, named
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.coordinates import coordinate_columns, no_geometry, with_shapes
-from georisk.gis.numerals import is_numeral
-from georisk.gis.table import Provenance
+from georisk.gis.layers.column_units import squeezed, unit_named
+from georisk.gis.layers.columns import heading, named
+from georisk.gis.layers.numerals import is_numeral
+from georisk.gis.layers.table import Provenance
 from georisk.study.layer import LayerSpec
 
 HEADER_WITHIN = 100

@@ -10,8 +10,8 @@ from georisk.findings import InputError, caution, some_of, suggestion
 from georisk.gis.formats import xlsx
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.rows import HEADER_WITHIN, from_rows, header_row
-from georisk.gis.numerals import is_numeral
-from georisk.gis.table import Unreadable
+from georisk.gis.layers.numerals import is_numeral
+from georisk.gis.layers.table import Unreadable
 from georisk.study.layer import LayerSpec
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from defusedxml import DefusedXmlException, ElementTree
 
 from georisk import textfiles
-from georisk.gis.column_units import unit_named
 from georisk.gis.formats import archives, contents
 from georisk.gis.formats.contents import check_count
-from georisk.gis.table import Unreadable
+from georisk.gis.layers.column_units import unit_named
+from georisk.gis.layers.table import Unreadable
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=\"([A-Z]{1,3})(\d+)\"[^>]*(?<!/)>")
 _ERROR = re.compile(rb"<(?:\w+:)?c(\s[^>]*\bt=\"e\"[^>]*)>.{0,9000}?v>(#[^<]*)<", re.DOTALL)

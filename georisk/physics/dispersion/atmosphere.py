@@ -74,7 +74,7 @@ class BriggsSpread:
     """
 
     def __init__(self, class_position: Values, roughness: Values) -> None:
-        fits = packaged_toml("georisk.physics", "sigmas.toml")["briggs_rural"]
+        fits = packaged_toml(__package__, "sigmas.toml")["briggs_rural"]
         urban = 2 ** np.log10(np.clip(roughness, 0.1, 1) / 0.1)
         self._slope = urban * np.interp(class_position, np.arange(6), [fits[name]["y"][0] for name in "ABCDEF"])
         lower = np.minimum(np.asarray(class_position).astype(int), 4)

@@ -6,7 +6,7 @@ from georisk.arrays import Array, Values
 from georisk.constants import AIR_MOLAR_MASS, GAS_CONSTANT
 from georisk.physics.dispersion.atmosphere import Atmosphere
 from georisk.physics.dispersion.source import CloudSource
-from georisk.physics.radiation import mudan_water_pressure
+from georisk.physics.fire.radiation import mudan_water_pressure
 
 AIR_HEAT_CAPACITY = 1006.0
 

@@ -1,0 +1,139 @@
+"""A folder of results, read back."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import rasterio
+import shapely
+from affine import Affine
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from rasterio.errors import RasterioError
+from scipy.ndimage import map_coordinates
+
+from georisk.arrays import Array
+from georisk.engine.contours import LEVELS
+from georisk.findings import InputError
+from georisk.gis.frame import WGS84, SiteFrame
+from georisk.textfiles import read_text
+
+_NEWEST_FORMAT = 1
+_NUMBERS = {"fatalities", "frequency", "individual_risk", "value", "limit", "distance_m", "longitude", "latitude"}
+_FAULTS = (OSError, ValueError, KeyError, TypeError, AttributeError, RasterioError, DataSourceError, DataLayerError)
+_GUARD = re.compile(r"^'(?=[\t\r]|\s*[-=+@\uff0b\uff0d\uff1d\uff20])")
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """North up. ``outside`` is the value beyond its edges: 0, or NaN where that is not known."""
+
+    values: Array
+    transform: Affine
+    crs: CRS
+    outside: float
+
+    def at(self, x: Array, y: Array) -> Array:
+        """For points in its own system, between the cells' centres."""
+        place, (rows, columns) = self.transform, self.values.shape
+        if self.crs.is_geographic:
+            x = x - 360 * np.round((x - place.c - place.a * columns / 2) / 360)
+        row, column = np.broadcast_arrays((y - place.f) / place.e - 0.5, (x - place.c) / place.a - 0.5)
+        held = (np.abs(row - (rows - 1) / 2) <= rows / 2) & (np.abs(column - (columns - 1) / 2) <= columns / 2)
+        found = np.full(row.shape, self.outside, np.float32)
+        found[held] = map_coordinates(self.values, np.round([row[held], column[held]], 6), order=1, mode="nearest")
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    folder: Path
+    summary: dict[str, Any]
+    frame: SiteFrame
+
+    @classmethod
+    def read(cls, folder: Path) -> "Saved":
+        path = folder / "summary.json"
+        if not path.is_file():
+            what = "holds no summary.json" if folder.is_dir() else "is no folder"
+            raise InputError(f"{folder}: this {what}. Name a folder that georisk run has written.")
+        with _reading(path):
+            summary = json.loads(read_text(path))
+            if summary["format_version"] > _NEWEST_FORMAT:
+                raise InputError(f"{path}: a later georisk wrote these results. Upgrade to read them.")
+            for section, key in (
+                ("individual_risk", "max"),
+                ("grid", "cell_size"),
+                ("societal_risk", "max_fatalities"),
+            ):
+                float(summary[section][key])
+            summary["name"], summary["warnings"] = str(summary["name"]), list(map(str, summary["warnings"]))
+            return cls(
+                folder, summary, SiteFrame(float(summary["site"]["longitude"]), float(summary["site"]["latitude"]))
+            )
+
+    @property
+    def cell_size(self) -> float:
+        return float(self.summary["grid"]["cell_size"])
+
+    @cached_property
+    def risk(self) -> Raster:
+        path = self.folder / "individual_risk.tif"
+        with _reading(path), rasterio.open(path, driver="GTiff") as file:
+            values, transform, crs = file.read(1), file.transform, CRS.from_wkt(file.crs.to_wkt())
+        border = max(values[[0, -1]].max(), values[:, [0, -1]].max())
+        is_cut = border >= min(LEVELS) or any(text.startswith("The grid cuts off") for text in self.summary["warnings"])
+        return Raster(values, transform, crs, np.nan if is_cut else 0.0)
+
+    def table(self, name: str, *columns: str) -> pd.DataFrame:
+        """These columns, with no rows if the run wrote no such table."""
+        path = self.folder / f"{name}.csv"
+        with _reading(path):
+            if path.name in self.summary["files"]:
+                table = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")[list(columns)]
+            else:
+                table = pd.DataFrame(columns=list(columns), dtype=object)
+            for column in columns:
+                if column in _NUMBERS:
+                    table[column] = table[column].replace("", "nan").astype(float)
+                else:
+                    # What keeps a spreadsheet from running a name as a formula is no part of the name.
+                    table[column] = pd.Series([_GUARD.sub("", text) for text in table[column]], dtype=object)
+        return table
+
+    def layer(self, name: str, frame: SiteFrame) -> tuple[pd.DataFrame, Array]:
+        """With its points, lines and areas together, in that frame; empty if there is no such layer."""
+        path = self.folder / "results.gpkg"
+        with _reading(path):
+            with path.open("rb") as file:
+                if file.read(15) != b"SQLite format 3":
+                    raise ValueError("it is no GeoPackage")
+            titles = [t for t, _ in pyogrio.list_layers(path) if re.fullmatch(f"{name}(_points|_lines|_areas)?", t)]
+            parts = [pyogrio.read_dataframe(path, layer=title).to_crs(WGS84) for title in titles]
+        if not parts:
+            return pd.DataFrame(), np.empty(0, dtype=object)
+        whole = pd.concat(parts, ignore_index=True)
+        shapes = shapely.make_valid(frame.from_degrees(whole.geometry.to_numpy()), method="structure")
+        return pd.DataFrame(whole.drop(columns="geometry")), shapes
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _FAULTS as error:
+        fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0][:160]
+        raise InputError(
+            f"{path}: it cannot be read as georisk wrote it ({fault if path.exists() else 'no such file'}). "
+            "Run the study again."
+        ) from None

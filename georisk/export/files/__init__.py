@@ -1,0 +1,1 @@
+"""GIS files, tables and workbooks, and the folder that holds them."""

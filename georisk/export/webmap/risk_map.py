@@ -1,0 +1,109 @@
+"""The map of a run."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+from threadpoolctl import threadpool_limits
+
+from georisk.assessment.layers import SiteLayer
+from georisk.assessment.results import Results
+from georisk.export.style import LEVEL_COLOURS, power_of_ten
+from georisk.export.webmap import cases as map_cases
+from georisk.export.webmap import loads as map_loads
+from georisk.export.webmap import planning as map_planning
+from georisk.export.webmap import site as map_site
+from georisk.export.webmap.accidents import accidents
+from georisk.export.webmap.page import WebMap
+from georisk.export.webmap.people import add_people
+from georisk.export.webmap.surface import risk_surface
+
+_ALWAYS_IN_VIEW, _FENCES_ACROSS = 1e-6, 6
+
+
+def write_risk_map(results: Results, path: Path) -> None:
+    layers, prepared = results._layers, results._prepared
+    page = WebMap(results.summary["name"], prepared.site.frame, prepared.study.spec.map)
+    surface, notes = risk_surface(results)
+    ramp = sorted(LEVEL_COLOURS.items())
+    page.add_drawn("Risk surface", "surface", {"ramp": ramp}, group="Risk")
+    _add_contours(page, layers["contours"])
+    if not len(layers["contours"].shapes):
+        notes.append("No cell of the raster reaches 10⁻⁸ a year.")
+    map_planning.add_planning_zones(page, results)
+    if "population" in layers:
+        notes += add_people(page, layers["population"])
+    map_planning.add_verdicts(page, results)
+    if "load_contours" in layers:
+        map_loads.add_load_contours(page, layers["load_contours"])
+    map_site.add_zones(page, layers["effect_zones"])
+    map_site.add_surroundings(page, results)
+    if "buildings" in layers:
+        map_loads.add_buildings(page, layers["buildings"])
+    map_site.add_sources(page, layers)
+    if "escalation" in layers:
+        map_loads.add_escalation(page, layers["escalation"])
+    map_site.add_receptors(page, layers["receptors"])
+    chosen = map_cases.Chosen(results)
+    # The matrices are small, and more threads would only wait for each other.
+    with threadpool_limits(1, "blas"):
+        to_try, left_out = accidents(chosen)
+        parts = map_cases.contributions(chosen)
+    page.embed(
+        surface=surface,
+        names=map_cases.names_and_places(chosen),
+        receptors=map_cases.at_receptors(chosen),
+        contributions=parts,
+        accidents=to_try,
+        later_accidents=map_cases.has_later_accidents(results),
+        views=_views(results),
+    )
+    page.save(path, _opening_view(layers), notes + left_out, results.warnings)
+
+
+def _add_contours(page: WebMap, contours: SiteLayer) -> None:
+    """Drawn as bands that do not overlap, so that each has the colour of its entry in the legend."""
+    levels = contours.table["level"].tolist()
+    bands = contours.shapes.copy()
+    bands[1:] = shapely.difference(contours.shapes[1:], contours.shapes[:-1])
+    styles = [
+        {"color": LEVEL_COLOURS[v], "weight": 1.5, "fillColor": LEVEL_COLOURS[v], "fillOpacity": 0.45} for v in levels
+    ]
+    names = [f"{power_of_ten(level)} to {power_of_ten(level * 10)}" for level in levels]
+    if levels and levels[0] == max(LEVEL_COLOURS):
+        names[0] = f"{power_of_ten(levels[0])} or more"
+    drawn = np.flatnonzero(~shapely.is_empty(bands))[::-1]
+    page.add(
+        "Individual risk a year",
+        bands[drawn],
+        [styles[i] for i in drawn],
+        [("Individual risk", f"{names[i]} a year") for i in drawn],
+        group="Risk",
+        key=list(zip(names, styles, strict=True)),
+        tags=[power_of_ten(levels[i]) for i in drawn],
+        role="risk",
+    )
+
+
+def _sources(layers: dict[str, SiteLayer]) -> list[shapely.Geometry]:
+    box = shapely.box(*(shapely.total_bounds(layers["releases"].shapes) + np.array([-20, -20, 20, 20])))
+    return [box, *(shape for name in ("boundary", "equipment") if name in layers for shape in layers[name].shapes)]
+
+
+def _opening_view(layers: dict[str, SiteLayer]) -> list[shapely.Geometry]:
+    """A fenced site opens without the faint contours that would leave it a speck, but with the receptors in them."""
+    contours, receptors = layers["contours"], layers["receptors"].shapes
+    if not len(contours.shapes):
+        return [*_sources(layers), *layers["effect_zones"].shapes]
+    shown = contours.shapes
+    if "boundary" in layers:
+        widest = _FENCES_ACROSS * shapely.minimum_bounding_radius(layers["boundary"].shapes[0])
+        is_near = shapely.minimum_bounding_radius(shapely.envelope(shown)) < widest
+        shown = shown[is_near | (contours.table["level"].to_numpy() >= _ALWAYS_IN_VIEW)]
+    return [*_sources(layers), *shown, *receptors[shapely.intersects(contours.shapes[-1], receptors)]]
+
+
+def _views(results: Results) -> dict[str, list[float]]:
+    site = _sources(results._layers)
+    everything = [*site, *results._layers["contours"].shapes]
+    return {"Site": shapely.total_bounds(site).tolist(), "All": shapely.total_bounds(everything).tolist()}

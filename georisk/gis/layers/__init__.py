@@ -1,0 +1,1 @@
+"""A vector layer's features and columns, checked."""

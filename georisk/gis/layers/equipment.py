@@ -1,0 +1,65 @@
+"""The layers that hold sources: ``releases`` and ``equipment``."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from georisk.arrays import Array
+from georisk.findings import InputError, caution, some_of
+from georisk.gis.layers.table import FeatureTable, as_id
+from georisk.study.equipment import ItemFields
+from georisk.study.fields import repeated
+
+_WORDS = ("type", "substance", "phase", "containment")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """For each id, a shape in WGS 84 and the cells that are not empty, under georisk's names."""
+
+    label: str
+    ids: list[str]
+    degrees: Array
+    cells: list[dict[str, Any]]
+    features: list[str]
+
+
+def release_sources(table: FeatureTable) -> Sources:
+    table.check_fields("id")
+    return _sources(table, table.shapes("Point", "LineString"), [{} for _ in range(len(table))])
+
+
+def equipment_sources(table: FeatureTable) -> Sources:
+    table.check_fields("id", *ItemFields.model_fields)
+    for name in ("type", "substance"):
+        if table.column(name) is None:
+            raise table.missing(name)
+    shapes = table.shapes("Point", "LineString", "Polygon")
+    columns = {
+        name: table.optional(name, str) if name in _WORDS else table.quantities(name, lambda cell: cell)
+        for name in ItemFields.model_fields
+    }
+    cells = [
+        {name: cells[row] for name, cells in columns.items() if cells[row] is not None} for row in range(len(table))
+    ]
+    sources = _sources(table, shapes, cells)
+    if unread := [
+        column for column in table.unread_columns() if str(column).lower() not in ("name", "fid", "description")
+    ]:
+        caution(f"{table.label}: these columns are not used: {some_of(unread, 20)}. If one is misspelt, correct it.")
+    return sources
+
+
+def _sources(table: FeatureTable, shapes: Array, cells: list[dict[str, Any]]) -> Sources:
+    several = (shapely.get_num_geometries(shapes) > 1) & (shapely.get_dimensions(shapes) != 1)
+    table.refuse(
+        dict.fromkeys(np.flatnonzero(several).tolist(), "it has several parts. Split it, and give each its own id.")
+    )
+    ids = table.values("id", as_id)
+    if twice := repeated(ids):
+        raise InputError(
+            f"{table.label}: the id {some_of(map(repr, twice))} is used more than once. Give each its own."
+        )
+    return Sources(table.label, ids, shapes, cells, [table.feature(row) for row in range(len(table))])

@@ -1,0 +1,1 @@
+"""Reading rasters, and summing large ones."""

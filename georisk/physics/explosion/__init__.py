@@ -1,0 +1,1 @@
+"""Blast and fragments."""

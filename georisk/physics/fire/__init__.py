@@ -1,0 +1,1 @@
+"""Flames, their radiation, and what can burn."""

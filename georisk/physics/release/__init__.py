@@ -1,0 +1,1 @@
+"""Flow through holes, flashing, and pools."""

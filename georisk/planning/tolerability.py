@@ -1,0 +1,83 @@
+"""Societal risk against a set's lines: of the site, of each route's worst kilometre, and with each development."""
+
+from typing import Any
+
+import numpy as np
+
+from georisk.assessment.preparation import PUBLIC, Prepared
+from georisk.engine.societal import FnCurve
+from georisk.planning.schema import CriteriaSpec, LineSpec
+from georisk.planning.societal import Approach, approach, deciding, drawn_points, societal_verdict
+from georisk.planning.verdicts import UNDETERMINED, Verdict
+from georisk.risk.calculation import Risks
+from georisk.risk.stations import stretches_of
+
+WHOLE_SITE = "societal risk"
+_KILOMETRE = 1000.0
+_NO_PEOPLE = Verdict(UNDETERMINED, "The study has no population layer.", measure="fn_ratio", limit=1)
+
+
+class Tolerability:
+    def __init__(self, spec: CriteriaSpec, prepared: Prepared, risks: Risks) -> None:
+        self._prepared, self._risks, site = prepared, risks, prepared.site
+        self._per_km = [line for line in spec.societal if line.per_km]
+        self._routes = [
+            name
+            for name, line in site.lines.items()
+            if self._per_km
+            and (line.length >= _KILOMETRE * 0.99 if site.boundary is None else not site.boundary.covers(line))
+        ]
+        # Lines for an establishment say nothing of a study of routes alone.
+        is_site = len(self._routes) < len(site.places)
+        self._whole = [line for line in spec.societal if not line.per_km and is_site]
+
+    def of_curve(self, curve: FnCurve) -> Verdict | None:
+        """None if the set has no line for it."""
+        if not self._whole:
+            return None
+        if self._prepared.population is None:
+            return _NO_PEOPLE
+        return societal_verdict(self._whole, [approach(line, *curve.points()) for line in self._whole])
+
+    def ratio(self, curve: FnCurve, like: FnCurve) -> float:
+        """To the line that decides the verdict on another curve, so that the two can be compared."""
+        if self._prepared.population is None:
+            return np.nan
+        line, _ = deciding(self._whole, [approach(line, *like.points()) for line in self._whole])
+        return approach(line, *curve.points()).ratio
+
+    def verdicts(self) -> dict[str, Verdict]:
+        found = {WHOLE_SITE: self.of_curve(self._risks.sums.curves[PUBLIC])}
+        for route in self._routes:
+            verdict = societal_verdict(self._per_km, [self._along(route, line) for line in self._per_km])
+            found[f"worst kilometre of {route}"] = _NO_PEOPLE if self._prepared.population is None else verdict
+        return {name: verdict for name, verdict in found.items() if verdict is not None}
+
+    def lines(self) -> list[dict[str, Any]]:
+        """Those that apply, to be drawn."""
+        deaths, frequency = self._risks.sums.curves[PUBLIC].points()
+        most = max(curve.points()[0].max(initial=1) for curve in self._risks.sums.curves.values())
+        ratios = [(line, approach(line, deaths, frequency).ratio) for line in self._whole]
+        for line in self._per_km if self._routes else ():
+            ratios.append((line, max(self._along(route, line).ratio for route in self._routes)))
+        return [
+            {"line": line.id, "label": line.label, "verdict_above": line.verdict_above, "standing": line.standing}
+            | {"ratio": None if self._prepared.population is None else ratio}
+            | {"points": [list(point) for point in drawn_points(line, most)]}
+            for line, ratio in ratios
+        ]
+
+    def _along(self, route: str, line: LineSpec) -> Approach:
+        """At the kilometre that comes nearest to this line, which need not be the one with most expected deaths."""
+        shape, stretches = self._prepared.site.lines[route], self._risks.sums.stretches
+        count = stretches_of(shape)
+        span = min(_KILOMETRE * count / shape.length, count)
+        weights, found = np.clip(span - np.arange(int(np.ceil(span - 1e-9))), 0, 1), [Approach()]
+        for first in range(count - len(weights) + 1):
+            parts = [(stretches[route, i], w) for i, w in enumerate(weights, first) if (route, i) in stretches]
+            if parts:
+                total = FnCurve()
+                for curve, weight in parts:
+                    total.merge(curve, weight)
+                found.append(approach(line, *total.points()))
+        return max(found)

@@ -1,0 +1,1 @@
+"""The effect models that a study can name."""

@@ -1,0 +1,1 @@
+"""From an incident's source to what it releases."""

@@ -1,0 +1,1 @@
+"""The study's layers, read and laid in the site frame."""
