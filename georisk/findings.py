@@ -5,11 +5,13 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 KeyPath = tuple[str | int, ...]
 
 _NAMES_SHOWN = 6
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_listener: "ContextVar[Callable[[Caution], object] | None]" = ContextVar("listener", default=None)
 
 
 class InputError(ValueError):
@@ -27,17 +29,55 @@ class ModelWarning(UserWarning):
     """A model was used outside its range, or on an assumption that the user should know of."""
 
 
-def caution(message: str) -> None:
+class Severity(StrEnum):
+    """The most pressing first. Called with a code, it gives a warning's tag: ``INPUT("idle-item")``."""
+
+    UNDERSTATED = "understated"
+    INPUT = "input"
+    RANGE = "range"
+    UNVERIFIED = "unverified"
+
+    def __call__(self, code: str, touches: Iterable[str] | None = None) -> "Tag":
+        return Tag(code, self, None if touches is None else tuple(touches))
+
+
+UNDERSTATED, INPUT, RANGE, UNVERIFIED = Severity
+
+
+class Tag(NamedTuple):
+    """Programs rely on ``code``, so it never changes. ``touches`` has the ids of the items or incidents concerned,
+    where the warning is not given against them and does not concern the whole study.
+    """
+
+    code: str
+    severity: Severity
+    touches: tuple[str, ...] | None = None
+
+    def saying(self, message: str) -> "Caution":
+        found = Caution(message)
+        found.tag = self
+        return found
+
+
+class Caution(str):
+    """A warning's text, with its tag."""
+
+    tag: Tag
+
+
+def caution(tag: Any, message: Any = None) -> None:
     """Warn: into the results during a run, and as a ``ModelWarning`` when a model is called on its own."""
+    if message is None:
+        tag, message = getattr(tag, "tag", INPUT("untagged")), tag
     listener = _listener.get()
     if listener is None:
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warnings.warn(str(message), ModelWarning, stacklevel=3)
     else:
-        listener(message)
+        listener(tag.saying(message))
 
 
 @contextmanager
-def cautions_to(listener: Callable[[str], None]) -> Iterator[None]:
+def cautions_to(listener: Callable[[Caution], object]) -> Iterator[None]:
     token = _listener.set(listener)
     try:
         yield
@@ -73,14 +113,20 @@ class Findings:
 
     def __init__(self) -> None:
         self.problems: list[str] = []
-        self._subjects: dict[str, dict[str, None]] = {}
+        self._subjects: dict[Caution, dict[str, None]] = {}
 
     def refuse(self, problem: str) -> None:
         if problem not in self.problems:
             self.problems.append(problem)
 
-    def warn(self, message: str, subject: str = "") -> None:
-        subjects = self._subjects.setdefault(message, {})
+    def warn(self, tag: Any, message: str = "", subject: str = "") -> None:
+        if not isinstance(tag, Tag):
+            tag, message, subject = getattr(tag, "tag", INPUT("untagged")), tag, message or subject
+        self.add(tag.saying(message), subject)
+
+    def add(self, heard: Caution, subject: str = "") -> None:
+        """Pass on a warning that was raised elsewhere."""
+        subjects = self._subjects.setdefault(heard, {})
         if subject:
             subjects[subject] = None
 
@@ -92,8 +138,13 @@ class Findings:
             for message, subjects in self._subjects.items()
         ]
 
-    def warnings_by_subject(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
+    @property
+    def cautions(self) -> list[tuple[Caution, list[str]]]:
+        """In the order of ``warnings``, each with all that it applies to."""
+        return [(heard, list(subjects)) for heard, subjects in self._subjects.items()]
+
+    def warnings_by_subject(self) -> dict[str, list[Caution]]:
+        found: dict[str, list[Caution]] = {}
         for message, subjects in self._subjects.items():
             for subject in subjects:
                 found.setdefault(subject, []).append(message)
@@ -106,7 +157,7 @@ class Findings:
         ``place`` is called only on an error, because finding a line number is slow.
         """
         try:
-            with cautions_to(lambda message: self.warn(message, subject)):
+            with cautions_to(lambda message: self.add(message, subject)):
                 yield
         except InputError as error:
             for problem in error.problems:

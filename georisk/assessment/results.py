@@ -69,6 +69,11 @@ class Results:
             found, layers, summary = found | additions.tables, layers | additions.layers, summary | additions.summary
         findings.raise_problems()
         output, summary["warnings"] = prepared.grids.output, findings.warnings
+        summary["findings"] = [
+            {"code": c.tag.code, "severity": c.tag.severity.value, "message": str(c), "applies_to": subjects}
+            | {"share_of_risk": 1.0}
+            for c, subjects in findings.cautions
+        ]
         return cls(risks.grids[output], output.transform, output.crs, found, summary, layers, prepared, risks)
 
     @property
