@@ -26,8 +26,8 @@ def reported() -> Iterator[Findings]:
     findings = Findings()
     yield findings
     findings.raise_problems()
-    for warning in findings.warnings:
-        caution(warning)
+    for (heard, _), warning in zip(findings.cautions, findings.warnings, strict=True):
+        caution(heard.tag, warning)
 
 
 def loaded_with_equipment(study: StudyInput, findings: Findings) -> tuple[Study, Equipment | None]:

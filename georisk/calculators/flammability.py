@@ -8,7 +8,7 @@ from pydantic import Field
 from georisk import units
 from georisk.calculators.base import Answer, Answers, Calculator, Listed, OfSubstance, absolute, number
 from georisk.constants import ATMOSPHERE
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, UNDERSTATED, UNVERIFIED, InputError, caution
 from georisk.physics.fire import flammability as models
 from georisk.study.fields import Name, PositiveShare, Temperature, VesselPressure
 from georisk.study.substances import HeatCapacityRatio
@@ -62,7 +62,7 @@ class FlammableLimits(Calculator):
         for fuel in map(self._catalogue.find, self.substances):
             fuel.require_fuel(self.name)
             if self.temperature >= (fuel.get("autoignition_temperature") or np.inf):
-                caution(f"{fuel.name} ignites by itself at this temperature.")
+                caution(INPUT("above-autoignition"), f"{fuel.name} ignites by itself at this temperature.")
             heat = fuel["heat_of_combustion"] * fuel["molar_mass"]
             lfl, ufl = models.zabetakis_limits_at_temperature(
                 fuel["lfl"], fuel["ufl"], self.temperature, heat, self.form
@@ -109,7 +109,10 @@ class FlashPoint(Calculator):
     group: Name
 
     def answers(self) -> Answers:
-        caution("An estimated flash point can be 25 K too high, which is on the unsafe side. Prefer a measured one.")
+        caution(
+            UNDERSTATED("flash-point-estimated"),
+            "An estimated flash point can be 25 K too high, which is on the unsafe side. Prefer a measured one.",
+        )
         return {"flash_point": number(models.satyanarayana_rao_flash_point(self.boiling_point, self.group), "K")}
 
 
@@ -125,7 +128,10 @@ class SolutionFlashPoint(OfSubstance):
     def answers(self) -> Answers:
         fuel = self.material
         pressure = models.raoult_flash_pressure(fuel.vapour_pressure(fuel["flash_point"]), self.mole_fraction)
-        caution("Raoult's law is for ideal solutions. An alcohol or ketone in water flashes at a lower temperature.")
+        caution(
+            RANGE("raoult-ideal-solution"),
+            "Raoult's law is for ideal solutions. An alcohol or ketone in water flashes at a lower temperature.",
+        )
         return {"flash_point": number(fuel.boiling_point(float(pressure)), "K")}
 
 
@@ -163,7 +169,10 @@ def flammability_diagram(fuel: Substance) -> dict[str, Any]:
     fuel.require_fuel("a flammability diagram")
     demand, lfl, ufl = fuel.oxygen_demand(), fuel["lfl"], fuel["ufl"]
     if "limiting_oxygen" not in fuel:
-        caution(f"The limiting oxygen of {fuel.name} is estimated from its LFL, which is not always on the safe side.")
+        caution(
+            UNVERIFIED("limiting-oxygen-estimated"),
+            f"The limiting oxygen of {fuel.name} is estimated from its LFL, which is not always on the safe side.",
+        )
     oxygen = fuel.get("limiting_oxygen") or float(models.bodurtha_limiting_oxygen(lfl, demand))
     in_oxygen = (fuel["lfl_in_oxygen"], fuel["ufl_in_oxygen"]) if "lfl_in_oxygen" in fuel else None
     region = models.flammable_region(lfl, ufl, oxygen, demand, in_oxygen)

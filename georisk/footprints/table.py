@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array, Values
-from georisk.findings import caution
+from georisk.findings import UNDERSTATED, caution
 from georisk.footprints import interpolation
 from georisk.footprints.interpolation import Lattice
 from georisk.footprints.tracing import FARTHEST, Surface
@@ -50,7 +50,10 @@ class Table:
         if row < 0:
             return cls(np.full((2, 1), floor - _DEEPEST, np.float32), (1.0, 1.0, 1.0, 1.0))
         if scan[-1].max() >= floor:
-            caution(f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.")
+            caution(
+                UNDERSTATED("effect-cut-off"),
+                f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.",
+            )
         last = len(_SCAN_ANGLES) - 1
         frame = (
             float(_SCAN_RADII[min(max(change - 2, 2), row)]),

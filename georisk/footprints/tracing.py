@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import caution
+from georisk.findings import UNDERSTATED, caution
 
 Surface = Callable[[Array, Array], Array]
 
@@ -21,7 +21,10 @@ def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array
     axis = _AXIS[::5] if coarse else _AXIS
     above = surface(axis, np.zeros_like(axis)) >= level
     if above[0] or above[-1]:
-        caution(f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.")
+        caution(
+            UNDERSTATED("effect-cut-off"),
+            f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.",
+        )
     padded = np.concatenate([[False], above, [False]])
     changes = np.flatnonzero(padded[1:] != padded[:-1])
     before, after = axis[np.maximum(changes - 1, 0)], axis[np.minimum(changes, len(axis) - 1)]

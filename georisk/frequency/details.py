@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 from georisk.frequency.event_tree import branch_probability
 from georisk.frequency.fault_tree import INSTANT, Solution, solve, tree_frequency
 from georisk.frequency.importance import dependences
@@ -62,7 +62,10 @@ def analysis(tree: FaultTree, most_cut_sets: int = LEADING_CUT_SETS) -> dict[str
     """The top event's figures, its likeliest minimal cut sets and each event's importance."""
     solution = solve(tree)
     if solution.cut_sets is None:
-        caution(f"The minimal cut sets of '{tree.top}' take too many steps to find. Its other figures are exact.")
+        caution(
+            RANGE("cut-sets-not-found"),
+            f"The minimal cut sets of '{tree.top}' take too many steps to find. Its other figures are exact.",
+        )
     return {
         "probability": solution.probability,
         "frequency": solution.frequency,

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import TypeAlias
 
-from georisk.findings import caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, caution, some_of
 from georisk.frequency.fault_tree import solve
 from georisk.frequency.protection import unavailability
 from georisk.study.fault_trees import FromFaultTree
@@ -29,8 +29,9 @@ def outcome_shares(incident: IncidentSpec) -> OutcomeShares:
     shares = {outcome.id: 1.0 if outcome.probability is None else outcome.probability for outcome in incident.outcomes}
     if sum(shares.values()) > 1 + 1e-6:
         caution(
+            INPUT("outcomes-exceed-one"),
             "The outcomes' probabilities add up to more than 1 (each defaults to 1). Each counts as an accident of "
-            "its own, so a person in several of them dies more than once."
+            "its own, so a person in several of them dies more than once.",
         )
     return {name: {None: Steps.constant(share)} for name, share in shares.items()}
 
@@ -66,8 +67,9 @@ def _check_independence(branch: EventNode | str, earlier: set[str]) -> None:
     events = _basic_events(branch.probability)
     if shared := sorted(events & earlier):
         caution(
+            UNDERSTATED("fault-trees-share-events"),
             f"Fault trees along one path of an event tree share {some_of(shared)}, but are multiplied as if they were "
-            "independent, which can understate the risk. Join them in one tree, or ask about that event first."
+            "independent, which can understate the risk. Join them in one tree, or ask about that event first.",
         )
     for side in (branch.then, branch.otherwise):
         _check_independence(side, earlier | events)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution, some_of
 from georisk.frequency.cut_sets import CutSets
 from georisk.frequency.decision_diagram import FALSE, TRUE, Diagram, Node, TooLarge
 from georisk.frequency.importance import node_probabilities
@@ -66,7 +66,10 @@ def solve(tree: FaultTree) -> Solution:
     if isinstance(found, str):
         raise InputError(f"the fault tree of '{tree.top}'{''.join(f' in {p.name}' for p in tree.files[:1])} {found}")
     if found.top in (FALSE, TRUE):
-        caution(f"By its gates alone, the top event '{tree.top}' {'always' if found.top else 'never'} occurs.")
+        caution(
+            INPUT("top-event-constant"),
+            f"By its gates alone, the top event '{tree.top}' {'always' if found.top else 'never'} occurs.",
+        )
     return found
 
 
@@ -77,8 +80,9 @@ def tree_frequency(tree: FaultTree) -> float:
         return solution.frequency
     if solution.probability > _RARE:
         caution(
+            UNDERSTATED("top-probability-not-rare"),
             f"The top probability of '{tree.top}' is {solution.probability:.3g}. Above {_RARE} a probability "
-            "understates the frequency of an event that can recur. Give the initiating events their frequency."
+            "understates the frequency of an event that can recur. Give the initiating events their frequency.",
         )
     return solution.probability * YEAR / (tree.mission_time or YEAR)
 

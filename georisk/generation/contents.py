@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution
 from georisk.physics.release.gases import ideal_gas_density
 from georisk.rules import Rules
 from georisk.scenarios.source.gas_flow import is_liquid_at, peng_robinson
@@ -81,7 +81,10 @@ def contents_of(item: Item, substance: Substance, air: Air, rules: Rules) -> Con
     if spec.height is None:
         item.defaults["height"] = f"{rules['release_height']:g} m"
     elif spec.height > _HIGHEST_USUAL_RELEASE and item.type not in (*OPEN_TANKS, "relief_valve"):
-        caution("An item's height is taken as that of its releases, not of its top. High releases do less harm below.")
+        caution(
+            INPUT("height-taken-as-release-height"),
+            "An item's height is taken as that of its releases, not of its top. High releases do less harm below.",
+        )
     flashed = flash_fraction(substance, temperature, air.pressure) if is_liquid else 1.0
     return Contents(
         substance,
@@ -106,7 +109,10 @@ def _temperature(item: Item, substance: Substance, air: Air) -> float:
             "like 12 degC, or name the column temperature_degC."
         )
     if given is not None and given < _COLDEST_USUAL:
-        caution(f"An item is colder than {_COLDEST_USUAL:g} K. A bare number is kelvin; write degC if that was meant.")
+        caution(
+            INPUT("very-cold-item"),
+            f"An item is colder than {_COLDEST_USUAL:g} K. A bare number is kelvin; write degC if that was meant.",
+        )
     if item.type not in OPEN_TANKS:
         if given is None:
             item.defaults["temperature"] = f"{air.temperature - 273.15:.3g} degC, the air's"
@@ -116,7 +122,9 @@ def _temperature(item: Item, substance: Substance, air: Air) -> float:
         cooled = item.type == "refrigerated_tank" or boiling < air.temperature
         if cooled and item.type != "refrigerated_tank":
             caution(
-                f"{substance.name} boils below the air's temperature, so its atmospheric tank is taken as refrigerated."
+                INPUT("tank-taken-as-refrigerated"),
+                f"{substance.name} boils below the air's temperature, "
+                "so its atmospheric tank is taken as refrigerated.",
             )
         given = min(boiling, air.temperature)
         item.defaults["temperature"] = (
@@ -162,12 +170,16 @@ def _is_liquid(item: Item, substance: Substance, pressure: float, temperature: f
     liquid = is_liquid_at(substance, pressure, temperature)
     if item.type == "compressor":
         if is_liquid_at(substance, 0.9 * pressure, temperature):
-            caution("At its pressure and temperature a compressor's substance would be a liquid. It is taken as a gas.")
+            caution(
+                INPUT("compressor-taken-as-gas"),
+                "At its pressure and temperature a compressor's substance would be a liquid. It is taken as a gas.",
+            )
         return False
     if not liquid and is_liquid_at(substance, 3 * pressure, temperature):
         caution(
+            UNDERSTATED("item-taken-as-gas"),
             f"The pressure is below the vapour pressure of {substance.name}, so the item is taken to hold gas, which "
-            "leaks far more slowly than liquid. Give its phase, or leave its pressure out for a saturated liquid."
+            "leaks far more slowly than liquid. Give its phase, or leave its pressure out for a saturated liquid.",
         )
     return liquid
 
@@ -195,5 +207,8 @@ def _size(item: Item, volume: float) -> tuple[float, float]:
         return diameter, min(diameter, 2.5) if item.type.endswith("tanker") else diameter
     area = item.area or math.pi / 4 * (4 * volume / (math.pi * _TALLNESS)) ** (2 / 3)
     if volume / area > 60:
-        caution(f"A tank's inventory would stand {volume / area:.0f} m deep within its outline. Check both.")
+        caution(
+            INPUT("inventory-too-deep"),
+            f"A tank's inventory would stand {volume / area:.0f} m deep within its outline. Check both.",
+        )
     return math.sqrt(4 * area / math.pi), volume / area

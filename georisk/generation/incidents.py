@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from georisk.findings import InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, some_of, suggestion
 from georisk.frequency.parts import yearly_frequency
 from georisk.frequency.protection import unavailability
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
@@ -71,11 +71,12 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
         reason = "its frequencies are all zero" if applying and not harmless else "none of its cases applies"
         if harmless:
             reason = f"{contents.substance.name} neither ignites nor has a toxic probit under these conditions"
-        caution(f"An item yields no incident, and adds no risk: {reason}.")
+        caution(UNDERSTATED("item-without-incidents"), f"An item yields no incident, and adds no risk: {reason}.")
     elif harmless:
         caution(
+            UNDERSTATED("harmless-cases-left-out"),
             f"These cases are left out, as {contents.substance.name} neither ignites nor has a probit: "
-            f"{some_of(harmless)}."
+            f"{some_of(harmless)}.",
         )
     return found
 
@@ -89,7 +90,10 @@ def _cases(item: Item, rules: Rules) -> tuple[dict[str, CaseSpec], str]:
         )
     cases, fallback = rules.equipment.get(item.type, ({}, None))
     if fallback is not None:
-        caution(f"The rule set {rules.name} has no cases for a {item.type}, so those of {fallback.name} are used.")
+        caution(
+            UNVERIFIED("cases-from-fallback-rules"),
+            f"The rule set {rules.name} has no cases for a {item.type}, so those of {fallback.name} are used.",
+        )
     merged = dict(cases)
     for name, changes in item.spec.cases.items():
         try:
@@ -128,7 +132,10 @@ def _frequency(item: Item, case: CaseSpec) -> tuple[float, str]:
                 f"no frequency under by_diameter covers its {diameter * 1000:g} mm. Add one to the rule set."
             )
         if band.doubt:
-            caution(f"The frequency of {band.frequency:g} for a {item.type} is in doubt: {band.doubt}.")
+            caution(
+                UNVERIFIED("frequency-in-doubt"),
+                f"The frequency of {band.frequency:g} for a {item.type} is in doubt: {band.doubt}.",
+            )
         rate = band.frequency
     else:
         rate = case.by_containment[spec.containment or "single"] if case.by_containment else case.frequency or 0.0
@@ -146,7 +153,9 @@ def _frequency(item: Item, case: CaseSpec) -> tuple[float, str]:
     if spec.hours_per_year is None or case.per == "item":
         item.defaults["hours_per_year"] = "all year"
         if item.type.endswith("tanker"):
-            caution("A tanker has no hours_per_year, so it is taken to be there all year.")
+            caution(
+                INPUT("tanker-present-all-year"), "A tanker has no hours_per_year, so it is taken to be there all year."
+            )
         return rate, words
     share = min(spec.hours_per_year / HOURS_A_YEAR, 1.0)
     return rate * share, f"{words} × {spec.hours_per_year:g} of {HOURS_A_YEAR:g} hours"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from georisk.findings import caution
+from georisk.findings import UNDERSTATED, caution
 from georisk.generation.source_terms import Written, amount
 from georisk.rules import Rules
 from georisk.scenarios.source.release import Release
@@ -63,8 +63,9 @@ class Outcomes:
     def tree(self, already_unlit: bool = False) -> Branch:
         if not self._toxic and _may_be_toxic(self._substance):
             caution(
+                UNDERSTATED("no-toxic-probit"),
                 f"The rule set has no toxic probit for {self._substance.name}, so breathing its cloud is taken to kill "
-                "nobody. If it is toxic, give the item a probit under equipment."
+                "nobody. If it is toxic, give the item a probit under equipment.",
             )
         if not self._substance.burns:
             return self._unlit()

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from georisk.constants import AIR_MOLAR_MASS
-from georisk.findings import InputError, caution, cautions_to
+from georisk.findings import INPUT, UNVERIFIED, InputError, caution, cautions_to
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, gas_density
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
 from georisk.physics.release import overfill
@@ -93,7 +93,10 @@ def _bund(item: Item, contents: Contents, case: CaseSpec, overtopping: float) ->
             return {"bund_area": amount(case.pool_area, "m2")}
         item.defaults["bund_area"] = "none, so a spill spreads freely"
         if item.type in OPEN_TANKS:
-            caution("A tank has no bund_area, so its spill spreads until it is 5 mm deep. Give it one if it has one.")
+            caution(
+                INPUT("tank-without-bund"),
+                "A tank has no bund_area, so its spill spreads until it is 5 mm deep. Give it one if it has one.",
+            )
         return {}
     return {"bund_area": amount(item.spec.bund_area * overtopping, "m2")}
 
@@ -151,8 +154,9 @@ def overfill_cloud(item: Item, contents: Contents, rate: float, duration: float,
     """The vapour that the cascade down the tank's side gives off, saturated at the temperature that it cools to."""
     substance = contents.substance
     caution(
+        UNVERIFIED("overfill-cloud-unverified"),
         "The cloud from an overfilled tank follows a correlation for gasoline that is recalled and unverified. "
-        "In still air, which no weather class stands for, such clouds have spread 200 m and more."
+        "In still air, which no weather class stands for, such clouds have spread 200 m and more.",
     )
     fall = item.spec.height or contents.tank_height
     drawn = float(overfill.atkinson_coldrick_entrained_air(contents.tank_diameter, fall, rate))

@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk.arrays import Values
 from georisk.datafiles import packaged_toml
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 _PSI = 6894.757
 
@@ -53,6 +53,8 @@ def api_time_to_pain(flux: Values) -> Values:
     """
     table, kilo = _table("pain"), np.maximum(np.asarray(flux) / 1000, 1e-9)
     if np.any(kilo > table["kw_m2"][-1]):
-        caution("The time to pain is extended above its table, which ends at 19.9 kW/m2.")
+        caution(
+            RANGE("time-to-pain-extended"), "The time to pain is extended above its table, which ends at 19.9 kW/m2."
+        )
     seconds = np.exp(np.interp(np.log(kilo), np.log(table["kw_m2"]), np.log(table["seconds"]), left=np.inf))
     return seconds * np.minimum(table["kw_m2"][-1] / kilo, 1) ** (4 / 3)

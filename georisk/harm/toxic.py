@@ -7,7 +7,7 @@ import numpy as np
 
 from georisk.arrays import Values
 from georisk.datafiles import packaged_toml
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import UNVERIFIED, InputError, caution, suggestion
 from georisk.harm.probit import finney_probability, finney_probit, safe_log
 
 
@@ -59,7 +59,7 @@ def published_probit(substance: str, source: str) -> ToxicProbit:
         remedy = f"Use {' or '.join(others)}, or give" if others else "Give"
         raise InputError(f"{source} has no probit for {substance}. {remedy} a probit's a, b, n and concentration.")
     if doubt := entry.get("doubts", {}).get(substance):
-        caution(f"The {source} probit for {substance} is in doubt: {doubt}.")
+        caution(UNVERIFIED("probit-in-doubt"), f"The {source} probit for {substance} is in doubt: {doubt}.")
     a, b, n = entry["constants"][substance]
     return ToxicProbit(a, b, n, entry["concentration"], entry["origin"])
 

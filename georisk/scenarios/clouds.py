@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from georisk.findings import InputError, caution, cautions_to
+from georisk.findings import Caution, InputError, caution, cautions_to
 from georisk.physics.dispersion.atmosphere import INSTANT, Atmosphere
 from georisk.physics.dispersion.cloud import Cloud
 from georisk.physics.dispersion.integral import History, solve
@@ -33,7 +33,7 @@ class Drift:
 
 class Clouds:
     def __init__(self) -> None:
-        self._feeds: dict[tuple[Release, WeatherClass], tuple[list[Feed], list[str]]] = {}
+        self._feeds: dict[tuple[Release, WeatherClass], tuple[list[Feed], list[Caution]]] = {}
         self._histories: dict[tuple[CloudSource, Atmosphere], History] = {}
 
     def prepare(self, wanted: Iterable[tuple[Release, WeatherClass]]) -> None:
@@ -49,17 +49,17 @@ class Clouds:
 
     def of(self, release: Release, weather: WeatherClass) -> list[Drift]:
         feeds, cautions = self._fed(release, weather)
-        for message in cautions:
-            caution(message)
+        for heard in cautions:
+            caution(heard.tag, heard)
         self.prepare([(release, weather)])
         problems = [_problem(feed, weather) for feed in feeds]
         return [
             Drift(feed, problem[1], self._histories[problem]) for feed, problem in zip(feeds, problems, strict=True)
         ]
 
-    def _fed(self, release: Release, weather: WeatherClass) -> tuple[list[Feed], list[str]]:
+    def _fed(self, release: Release, weather: WeatherClass) -> tuple[list[Feed], list[Caution]]:
         if (release, weather) not in self._feeds:
-            cautions: list[str] = []
+            cautions: list[Caution] = []
             with cautions_to(cautions.append):
                 self._feeds[release, weather] = feeds_of(release, weather), cautions
         return self._feeds[release, weather]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk.findings import Findings, InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, some_of, suggestion
 from georisk.footprints.tracing import Surface
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.effect import Quantity
@@ -95,7 +95,7 @@ def _lethalities(consequence: Consequence) -> dict[str, tuple[Surface, float]]:
         }
     except NoHarmData as error:
         if not (consequence.substance and consequence.substance.burns):
-            caution(f"Distances to lethality are left out: {error}")
+            caution(UNDERSTATED("lethality-distances-left-out"), f"Distances to lethality are left out: {error}")
         return {}
 
 
@@ -145,6 +145,7 @@ def effects_at_points(study: Study, points: Sequence[Point], findings: Findings)
     by_outcome = [rows for rows in for_each_consequence(study, findings, values) if rows]
     if drawn:
         findings.warn(
-            f"These outcomes are zones with no effect model, so they have no value at a point: {some_of(drawn)}."
+            INPUT("zone-without-effect"),
+            f"These outcomes are zones with no effect model, so they have no value at a point: {some_of(drawn)}.",
         )
     return [row for same_point in zip(*by_outcome, strict=True) for row in same_point]

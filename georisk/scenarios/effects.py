@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution
 from georisk.harm.toxic import probit_sets
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.effect import Effect, figure
@@ -75,7 +75,10 @@ def _on_its_own(spec: effects.CloudExplosion) -> effects.FlashFire | effects.Mul
         return effects.MultiEnergy(
             model="multi_energy", fuel="cloud", strength=spec.strength, mass_fraction=spec.mass_fraction
         )
-    caution("An explosion in congestion depends on the wind's direction, so only its burning cloud is given here.")
+    caution(
+        UNDERSTATED("congested-blast-not-shown"),
+        "An explosion in congestion depends on the wind's direction, so only its burning cloud is given here.",
+    )
     return effects.FlashFire(model="flash_fire")
 
 
@@ -83,7 +86,10 @@ def _cloud_blast(spec: effects.Tnt | effects.MultiEnergy | effects.Bst, setting:
     given = spec.tnt_mass if isinstance(spec, effects.Tnt) else spec.energy
     charge = blasts.Charge(given, spec.offset or 0.0) if given else _charge_of_fuel(spec, setting)
     if charge.energy < 1:
-        caution("No part of the cloud is flammable when it is lit, so it does not explode.")
+        caution(
+            INPUT("nothing-flammable-when-lit"),
+            "No part of the cloud is flammable when it is lit, so it does not explode.",
+        )
         return blasts.no_blast(charge)
     if isinstance(spec, effects.Tnt):
         return blasts.tnt_blast(spec, charge, setting.weather.air)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from georisk.findings import Findings, InputError, KeyPath, cautions_to
+from georisk.findings import INPUT, Caution, Findings, InputError, KeyPath, cautions_to
 from georisk.rules import Figure, Rules, load_rules
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.consequence import Consequence
@@ -46,7 +46,7 @@ class Expanded(Generic[T]):
 
     results: dict[int, list[T]] = field(default_factory=dict)
     problems: list[tuple[KeyPath, str]] = field(default_factory=list)
-    warnings: dict[str, None] = field(default_factory=dict)
+    warnings: dict[Caution, None] = field(default_factory=dict)
     figures_used: dict[str, Figure] = field(default_factory=dict)
 
     @contextmanager
@@ -61,7 +61,7 @@ class Expanded(Generic[T]):
         for path, problem in self.problems:
             findings.refuse(f"{study.place('incidents', position, *path)}: {problem}")
         for warning in self.warnings:
-            findings.warn(warning, study.spec.incidents[position].id)
+            findings.add(warning, study.spec.incidents[position].id)
 
 
 def rules_of(study: Study, findings: Findings) -> Rules:
@@ -87,7 +87,10 @@ def checked_substances(study: Study, findings: Findings) -> dict[str, Mapping[st
             catalogue.find(name)
         # A misspelt name would otherwise leave its overrides out in silence.
         if study.is_whole and study.spec.incidents and catalogue.is_new(name) and key_of(name) not in used:
-            findings.warn(f"'{name}' under substances is no built-in substance, and no incident uses it.")
+            findings.warn(
+                INPUT("unused-substance"),
+                f"'{name}' under substances is no built-in substance, and no incident uses it.",
+            )
     return own
 
 

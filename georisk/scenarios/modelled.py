@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georisk.findings import caution, cautions_to, some_of
+from georisk.findings import INPUT, Caution, caution, cautions_to, some_of
 from georisk.footprints import EVERYONE, Term, Zone
 from georisk.footprints.cloud import FlammableCloud
 from georisk.footprints.terms import together
@@ -58,7 +58,7 @@ class Modelled:
     stages: tuple[Terms, ...] | None = None
     explosion: Explosion | None = None
     loads: tuple[Load, ...] = ()
-    too_near: tuple[tuple[str, float], ...] = ()
+    too_near: tuple[tuple[Caution, float], ...] = ()
 
     @property
     def reach(self) -> float:
@@ -83,13 +83,19 @@ def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
         else SourceTerm(release.substance.name, release.method, release.rate, release.mass, release.duration)
     )
     if (evasions := outcome.harm and outcome.harm.evasions) and (outcome.zone or consequence.method.shelter == "none"):
-        caution(f"{some_of(evasions)} under harm changes nothing for a zone, or with shelter: none.")
+        caution(
+            INPUT("evasion-has-no-effect"),
+            f"{some_of(evasions)} under harm changes nothing for a zone, or with shelter: none.",
+        )
     lit, unlit = consequence.incident.after_ignition
     cloud = _cloud(consequence) if outcome.is_explosion or outcome.id in lit | unlit else None
     if outcome.zone is not None:
         effect = consequence.effect
         if effect is not None and not isinstance(extent_of(outcome.zone), SizedByModel):
-            caution("The zone has a fixed size, so risk comes from the zone alone and not from the effect.")
+            caution(
+                INPUT("fixed-zone-overrides-effect"),
+                "The zone has a fixed size, so risk comes from the zone alone and not from the effect.",
+            )
         terms = () if consequence.zone is None else ((consequence.zone, EVERYONE),)
         load = _load(consequence, ()) if with_loads and effect else None
         description, harm = None if effect is None else effect.description, consequence.harm_description()
@@ -182,16 +188,16 @@ def _burning(
     return tuple(stages), explosion, effect, f"{name} of the cloud, {when}; {effect.description}", harm
 
 
-def _near_warnings(effect: Effect, reach: float) -> list[tuple[str, float]]:
+def _near_warnings(effect: Effect, reach: float) -> list[tuple[Caution, float]]:
     """Warn of what the model says at its reach. What it would say only of nearer places is kept for later."""
     effect.check_distance(reach)
     return [(message, min(within, reach)) for message, within in _warnings_within(effect.check_distance)]
 
 
 @lru_cache(maxsize=256)
-def _warnings_within(check: Callable[[float], None]) -> list[tuple[str, float]]:
+def _warnings_within(check: Callable[[float], None]) -> list[tuple[Caution, float]]:
     """Those given beside the release, each with the distance from which it no longer is."""
-    heard: list[str] = []
+    heard: list[Caution] = []
     with cautions_to(heard.append):
         check(_LADDER[0])
         ends = dict.fromkeys(heard, float("inf"))

@@ -18,7 +18,7 @@ from pydantic import (
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from georisk import units
-from georisk.findings import InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.units import Kind
 
 _ROUNDING = 0.02
@@ -139,7 +139,7 @@ def scaled_to_one(shares: Sequence[float], what: str) -> list[float]:
     if abs(total - 1) > _ROUNDING + 1e-9:
         raise InputError(f"{what} add up to {total:.6g}. Correct them to add up to 1.")
     if abs(total - 1) > 1e-6:
-        caution(f"{what.capitalize()} add up to {total:.6g}, and were scaled to add up to 1.")
+        caution(INPUT("shares-scaled"), f"{what.capitalize()} add up to {total:.6g}, and were scaled to add up to 1.")
     return [share / total for share in shares]
 
 

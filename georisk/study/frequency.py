@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 
 from georisk import units
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.study.fault_trees import FromFaultTree
 from georisk.study.fields import Frequency, Name, Spec, quantity
 from georisk.study.protection import ProtectiveSystem, describes_system
@@ -53,9 +53,10 @@ class TreeFrequency(FromFaultTree):
         if not self.tree.gives_frequency:
             period = "a year" if self.tree.mission_time is None else "the mission time"
             caution(
+                INPUT("fault-tree-without-initiator"),
                 f"The fault tree of '{self.tree.top}' has no initiating frequency, so its top probability is taken "
                 f"as the number of incidents in {period}. If it is a probability on demand, give the tree an "
-                "initiating_frequency."
+                "initiating_frequency.",
             )
         return self
 

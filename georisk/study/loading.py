@@ -56,7 +56,7 @@ class Study:
 
 def load_study(source: StudyInput, findings: Findings) -> Study:
     """Read a study, recording its faults. The caller must raise them before it computes anything."""
-    with cautions_to(findings.warn):
+    with cautions_to(findings.add):
         if isinstance(source, Mapping):
             document = with_bases(Document(dict(source), "study", Path()))
         else:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from georisk.findings import caution
+from georisk.findings import INPUT, caution
 from georisk.study.open_psa_groups import add_group
 from georisk.study.open_psa_values import HOURS_A_YEAR, Values
 from georisk.study.tree_model import Draft, Event, Gate, Scope
@@ -54,7 +54,10 @@ class OpenPsaReader:
         elif element.tag == "define-CCF-group":
             add_group(element, scope, self._draft, self._probability)
         elif element.tag in _OF_EVENT_TREES:
-            caution("An Open-PSA file's event trees and initiating events are not read, only its fault trees.")
+            caution(
+                INPUT("open-psa-event-trees-unread"),
+                "An Open-PSA file's event trees and initiating events are not read, only its fault trees.",
+            )
         elif element.tag == "include":
             element.refuse("<include> is not supported. Remove it, and name all the files together.")
         else:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
-from georisk.findings import caution, suggestion
+from georisk.findings import INPUT, caution, suggestion
 from georisk.study.tree_model import LoopError, Names, Scope, inputs_first
 from georisk.study.xml_file import Element
 
@@ -141,7 +141,10 @@ class Values:
             return Value(arguments[0].number, unit or arguments[0].unit)
         if element.tag == "system-mission-time":
             if self._mission_time is None:
-                caution(f"A fault tree depends on the mission time. None is given, so it is {HOURS_A_YEAR:g} h.")
+                caution(
+                    INPUT("mission-time-assumed"),
+                    f"A fault tree depends on the mission time. None is given, so it is {HOURS_A_YEAR:g} h.",
+                )
             hours = HOURS_A_YEAR if self._mission_time is None else self._mission_time / 3600
             return Value(hours / HOURS_A_YEAR, unit) if unit == "years" else Value(hours, "hours")
         if element.tag == "bool":
@@ -160,7 +163,10 @@ def _check_law(element: Element, arguments: list[Value]) -> None:
     if any(argument.number < 0 for argument in arguments):
         element.refuse(f"<{element.tag}> is given a negative value. Rates and times are 0 or more.")
     if element.tag == "periodic-test":
-        caution("A <periodic-test> gives the unavailability at the mission time, which is not its mean between tests.")
+        caution(
+            INPUT("periodic-test-at-mission-time"),
+            "A <periodic-test> gives the unavailability at the mission time, which is not its mean between tests.",
+        )
 
 
 def _number(element: Element, arguments: list[float]) -> float:

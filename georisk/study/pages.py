@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.study.fields import Name, PositiveShare, Spec, lenient
 from georisk.study.layer import from_path
 from georisk.study.plan_image import PlanImage, read_plan
@@ -24,7 +24,10 @@ def _tile_address(written: str) -> str:
     if not ({"z", "x"} <= blanks and blanks & {"y", "-y"}):
         raise InputError(f"{written!r} must hold {{z}}, {{x}} and {{y}}, like {_EXAMPLE}.")
     if re.search(r"(?i)[?&][\w-]*(key|token|secret|password)=|^https?://[^/]*@", written):
-        caution("The address of the map's tiles holds a key or password, which anyone given map.html can read.")
+        caution(
+            INPUT("tile-address-holds-key"),
+            "The address of the map's tiles holds a key or password, which anyone given map.html can read.",
+        )
     return written
 
 

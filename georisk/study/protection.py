@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
 from georisk import units
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, InputError, caution
 from georisk.study.fields import Share, Spec, bounded, lenient
 
 # Seconds in the year that units are converted with.
@@ -19,7 +19,10 @@ def _failure_rate(written: object) -> float:
     number, unit = units.split_quantity(written, _FAILURE_RATE.example)
     rate = number * _FIT if unit.upper() == "FIT" else units.to_si(written, _FAILURE_RATE)
     if not unit and 0 < rate < 1e-4:
-        caution(f"The failure rate {rate:g} has no unit, so it is per year. If it is per hour, write {rate:g} /h.")
+        caution(
+            INPUT("failure-rate-without-unit"),
+            f"The failure rate {rate:g} has no unit, so it is per year. If it is per hour, write {rate:g} /h.",
+        )
     return bounded(written, rate, _FAILURE_RATE, 0, 1e6)
 
 
@@ -29,7 +32,10 @@ def _time(usually_above: float, low: float = 0.0) -> BeforeValidator:
     def read(written: object) -> float:
         seconds = bounded(written, units.to_si(written, units.TIME), units.TIME, low, 1e10)
         if 0 < seconds < usually_above and not units.split_quantity(written, units.TIME.example)[1]:
-            caution(f"The time {seconds:g} has no unit, so it is in seconds. If it is in hours, write {seconds:g} h.")
+            caution(
+                INPUT("time-without-unit"),
+                f"The time {seconds:g} has no unit, so it is in seconds. If it is in hours, write {seconds:g} h.",
+            )
         return seconds
 
     return BeforeValidator(read)
@@ -74,9 +80,10 @@ class ProtectiveSystem(Spec):
         exposure = (1 - self.revealed_share) * cycle + self.revealed_share * self.revealed_downtime
         if self.voting and (failures := self.failure_rate * exposure / YEAR) > _MOST_FAILURES_PER_CYCLE:
             caution(
+                RANGE("iec-61508-frequent-failures"),
                 f"A channel of a {self.voting} system fails {failures:.2g} times in a test interval or repair. The "
                 f"IEC 61508-6 formulas hold up to about {_MOST_FAILURES_PER_CYCLE}, and overstate the unavailability "
-                "beyond."
+                "beyond.",
             )
         return self
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
-from georisk.findings import InputError, KeyPath, caution, some_of, suggestion
+from georisk.findings import INPUT, InputError, KeyPath, caution, some_of, suggestion
 from georisk.study.document import Document
 from georisk.study.fields import repeated
 from georisk.study.protection import ProtectiveSystem
@@ -214,7 +214,10 @@ class Draft:
         self.raise_faults()
         written = (key for key, entry in defined.items() if entry.place.rank >= max(place.rank, IN_YAML))
         if unused := [key for key in written if key not in used and key not in self._nested]:
-            caution(f"The top event '{top}' does not depend on {some_of(unused)}. Check the fault tree's gates.")
+            caution(
+                INPUT("fault-tree-unused-events"),
+                f"The top event '{top}' does not depend on {some_of(unused)}. Check the fault tree's gates.",
+            )
         return FaultTree(
             top, tuple(gates[key] for key in used if key in gates), tuple(e for e in events if isinstance(e, Event))
         )
@@ -236,7 +239,10 @@ class Draft:
                 (place, f"the gate '{owner}' counts {some_of(twice)} twice. Give each item its own name.")
             )
         elif twice:
-            caution(f"The gate '{owner}' lists {some_of(twice)} twice, which is one event. Two items need two names.")
+            caution(
+                INPUT("gate-repeats-input"),
+                f"The gate '{owner}' lists {some_of(twice)} twice, which is one event. Two items need two names.",
+            )
         return replace(gate, name=key, inputs=tuple(inputs))
 
     def _hint(self, name: str) -> str:

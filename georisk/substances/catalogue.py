@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from georisk.constants import ATMOSPHERE, GAS_CONSTANT
-from georisk.findings import InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.substances.built_in import built_in, built_in_names, key_of, names_by_key
 from georisk.substances.formula import atoms_in, molar_mass_of
 from georisk.substances.mixtures import mixture
@@ -32,9 +32,15 @@ class Catalogue:
     def find(self, name: str) -> Substance:
         substance = self._find(name, ())
         if substance.like:
-            caution(f"{substance.name} has no fixed composition, and is modelled on {substance.like}.")
+            caution(
+                INPUT("substance-modelled-on-another"),
+                f"{substance.name} has no fixed composition, and is modelled on {substance.like}.",
+            )
         if substance.parts:
-            caution(f"The mixture {substance.name} is treated as one substance, whose parts boil off together.")
+            caution(
+                INPUT("mixture-as-one-substance"),
+                f"The mixture {substance.name} is treated as one substance, whose parts boil off together.",
+            )
         return substance
 
     def is_new(self, name: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from georisk.arrays import Array, Values
 from georisk.constants import ATMOSPHERE, GAS_CONSTANT
-from georisk.findings import InputError, caution
+from georisk.findings import RANGE, UNVERIFIED, InputError, caution
 from georisk.physics.fire.flammability import oxygen_demand
 
 Standing = Literal["seen", "unverified", "estimated"]
@@ -72,7 +72,10 @@ class Substance:
             raise MissingProperty(f"{self.name} has no {key}{lacking}. Give it under substances: {self.name}: {key}.")
         figure = self.figures[key]
         if figure.standing != "seen":
-            caution(f"The {key} of {self.name} is {figure.standing} ({figure.origin}). Give your own under substances.")
+            caution(
+                UNVERIFIED("property-unverified"),
+                f"The {key} of {self.name} is {figure.standing} ({figure.origin}). Give your own under substances.",
+            )
         return figure
 
     def at(self, key: str, temperature: float) -> float:
@@ -81,7 +84,8 @@ class Substance:
         known = figure.temperatures
         if known is not None and not known[0] - _MARGIN <= temperature <= known[-1] + _MARGIN:
             caution(
-                f"The {key} of {self.name} is used outside its data, which span {known[0]:.0f} to {known[-1]:.0f} K."
+                RANGE("property-outside-data"),
+                f"The {key} of {self.name} is used outside its data, which span {known[0]:.0f} to {known[-1]:.0f} K.",
             )
         return float(figure.at(temperature))
 
@@ -116,7 +120,10 @@ class Substance:
                 f"{self['critical_temperature']:.0f} K. Give the liquid's temperature, or release it as a gas."
             )
         if "melting_point" in self and temperature < self["melting_point"] - 1 and not self.like:
-            caution(f"{self.name} freezes at {self['melting_point']:.0f} K, but is treated as a liquid below that.")
+            caution(
+                RANGE("liquid-below-freezing"),
+                f"{self.name} freezes at {self['melting_point']:.0f} K, but is treated as a liquid below that.",
+            )
 
     def heat_capacity_ratio(self, temperature: float) -> float:
         if "heat_capacity_ratio" in self or "gas_heat_capacity" not in self:

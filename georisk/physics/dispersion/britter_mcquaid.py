@@ -8,7 +8,7 @@ import numpy as np
 
 from georisk.arrays import Array, Values
 from georisk.datafiles import packaged_toml
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 
 def britter_mcquaid_curves(release: str, alpha: float) -> tuple[Array, Array]:
@@ -66,8 +66,17 @@ def non_isothermal(ratio: Values, temperature: float, air_temperature: float) ->
 def check_britter_mcquaid_range(alpha: float, ratio: float, release: str) -> None:
     # Their criteria for a dense release: 0.15 for a plume and 0.2 for a puff.
     if alpha < (1.2 * np.log10(0.15) if release == "plume" else np.log10(0.2)):
-        caution("The release is too slight for its wind to act as dense, so Britter and McQuaid's charts do not apply.")
+        caution(
+            RANGE("britter-mcquaid-not-dense"),
+            "The release is too slight for its wind to act as dense, so Britter and McQuaid's charts do not apply.",
+        )
     if alpha > 1:
-        caution("Britter and McQuaid's charts end at α = 1, and are read there for this large release in light wind.")
+        caution(
+            RANGE("britter-mcquaid-beyond-charts"),
+            "Britter and McQuaid's charts end at α = 1, and are read there for this large release in light wind.",
+        )
     if ratio < britter_mcquaid_curves(release, alpha)[0][-1]:
-        caution("Britter and McQuaid's charts are extended below their lowest concentration.")
+        caution(
+            RANGE("britter-mcquaid-low-concentration"),
+            "Britter and McQuaid's charts are extended below their lowest concentration.",
+        )

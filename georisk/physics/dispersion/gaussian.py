@@ -3,7 +3,7 @@
 import numpy as np
 
 from georisk.arrays import Values
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 
 def pasquill_gifford_plume(
@@ -26,11 +26,19 @@ def pasquill_gifford_plume(
 def check_plume_range(distance: float, wind_speed: float, duration: float | None = None) -> None:
     """Warn if a result at this distance (m) lies outside the plume's range; ``duration`` (s) is the release's."""
     if wind_speed < 1:
-        caution("The Gaussian plume does not hold in wind below 1 m/s.")
+        caution(RANGE("gaussian-light-wind"), "The Gaussian plume does not hold in wind below 1 m/s.")
     if 0 < distance < 100:
-        caution("The Gaussian plume is used nearer than 100 m, where its sigmas are extrapolated.")
+        caution(
+            RANGE("gaussian-near-source"),
+            "The Gaussian plume is used nearer than 100 m, where its sigmas are extrapolated.",
+        )
     if distance > 10_000:
-        caution("The Gaussian plume is used beyond 10 km, where its sigmas are extrapolated.")
+        caution(
+            RANGE("gaussian-far-field"), "The Gaussian plume is used beyond 10 km, where its sigmas are extrapolated."
+        )
     # Britter and McQuaid's bound, below which a release acts as a puff.
     if duration is not None and wind_speed * duration < 0.6 * distance:
-        caution("The release is too short to form a steady plume so far out, so its concentration is overstated.")
+        caution(
+            RANGE("gaussian-short-release"),
+            "The release is too short to form a steady plume so far out, so its concentration is overstated.",
+        )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georisk.arrays import Values
-from georisk.findings import caution
+from georisk.findings import RANGE, UNVERIFIED, caution
 
 _METRES_PER_CUBE_ROOT_KG = 120.0
 
@@ -16,7 +16,8 @@ def holden_reeves_fragment_count(volume: Values) -> Values:
     """
     if np.any(volume < 700) or np.any(volume > 2500):
         caution(
-            "The number of fragments is correlated for 700 to 2,500 m3 only; smaller vessels are given about three."
+            RANGE("fragment-count-volume"),
+            "The number of fragments is correlated for 700 to 2,500 m3 only; smaller vessels are given about three.",
         )
     return -3.77 + 0.0096 * np.maximum(volume, 700)
 
@@ -30,14 +31,17 @@ def holden_reeves_share_within(distance: Values) -> Values:
 
 def birk_fragment_range(mass: Values, volume: Values) -> Values:
     """The farthest throw (m) from a BLEVE of so many kg of LPG in a tank of this volume (m3). Birk (1996)."""
-    caution("Birk's fragment range is recalled from the literature and unverified.")
+    caution(
+        UNVERIFIED("birk-range-unverified"), "Birk's fragment range is recalled from the literature and unverified."
+    )
     return np.where(volume < 5, 90 * mass**0.33, 465 * mass**0.1)
 
 
 def clancey_fragment_range(tnt_mass: Values) -> Values:
     """The farthest throw (m) of fragments from so many kg of TNT: Clancey's (1972) chart, as 120 W^⅓."""
     caution(
-        "The line that stands for Clancey's chart of fragment range is recalled from the literature and unverified."
+        UNVERIFIED("clancey-range-unverified"),
+        "The line that stands for Clancey's chart of fragment range is recalled from the literature and unverified.",
     )
     return _METRES_PER_CUBE_ROOT_KG * np.cbrt(tnt_mass)
 

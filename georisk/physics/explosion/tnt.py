@@ -5,7 +5,7 @@ import numpy as np
 from georisk.arrays import Values
 from georisk.constants import ATMOSPHERE
 from georisk.datafiles import packaged_toml
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 # 1120 cal/g, in Crowl and Louvar.
 TNT_ENERGY = 4.686e6
@@ -28,7 +28,9 @@ def scaled_distance(distance: Values, tnt_mass: Values) -> Values:
 
 def check_tnt_range(scaled: float) -> None:
     if not 0.2 <= scaled <= 198.5:
-        caution("The TNT curves are used outside scaled distances of 0.2 to 198 m/kg^(1/3).")
+        caution(
+            RANGE("tnt-scaled-distance"), "The TNT curves are used outside scaled distances of 0.2 to 198 m/kg^(1/3)."
+        )
 
 
 def _swisdak(quantity: str, scaled: Values) -> Values:

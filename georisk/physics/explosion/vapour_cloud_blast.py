@@ -7,7 +7,7 @@ import numpy as np
 from georisk.arrays import Values
 from georisk.constants import ATMOSPHERE
 from georisk.datafiles import packaged_toml
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 from georisk.physics.explosion.blast_charts import dip, read_chart
 
 SOUND_SPEED = 340.0
@@ -24,7 +24,9 @@ def sachs_distance(distance: Values, energy: Values, ambient: float = ATMOSPHERE
 
 def check_chart_range(scaled: float, farthest: float) -> None:
     if scaled > farthest:
-        caution(f"A blast chart is extended beyond its last scaled distance of {farthest:g}.")
+        caution(
+            RANGE("blast-chart-extended"), f"A blast chart is extended beyond its last scaled distance of {farthest:g}."
+        )
 
 
 def van_den_berg_overpressure(distance: Values, energy: Values, strength: float, ambient: float = ATMOSPHERE) -> Values:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.arrays import Values
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 _LARGEST_KNOWN = 1e6
 
@@ -44,7 +44,7 @@ FIREBALL_SIZES = {"roberts": roberts_fireball, "pietersen": pietersen_fireball, 
 
 def _checked(mass: Values) -> Values:
     if np.any(mass < 1) or np.any(mass > _LARGEST_KNOWN):
-        caution("The fireball correlations are used outside 1 kg to 1000 t of fuel.")
+        caution(RANGE("fireball-mass"), "The fireball correlations are used outside 1 kg to 1000 t of fuel.")
     return mass
 
 

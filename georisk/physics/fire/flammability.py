@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk.arrays import Array, Values
 from georisk.datafiles import packaged_toml
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import RANGE, InputError, caution, suggestion
 
 OXYGEN_IN_AIR = 0.21
 
@@ -77,8 +77,9 @@ def zabetakis_upper_limit_at_pressure(ufl: Values, pressure: Values) -> Values:
     """
     if np.any(pressure < 1e5):
         caution(
+            RANGE("zabetakis-low-pressure"),
             "Zabetakis's rule for the upper flammable limit does not hold below atmospheric pressure, "
-            "and is not applied."
+            "and is not applied.",
         )
     return np.minimum(ufl + 0.206 * np.log10(np.maximum(pressure, 1e5) / 1e5), 1.0)
 
@@ -97,7 +98,10 @@ def satyanarayana_rao_flash_point(boiling_point: Values, group: str) -> Values:
     if group not in groups:
         raise InputError(f"'{group}' is no chemical group. {suggestion(group, groups)}")
     if np.any(boiling_point < 300) or np.any(boiling_point > 600):
-        caution("The flash point correlation is used for a liquid that boils outside 300 to 600 K.")
+        caution(
+            RANGE("flash-point-boiling-range"),
+            "The flash point correlation is used for a liquid that boils outside 300 to 600 K.",
+        )
     a, b, c = groups[group]
     x = c / boiling_point
     return a + b * x**2 * np.exp(-x) / (1 - np.exp(-x)) ** 2

@@ -7,12 +7,12 @@ import numpy as np
 
 from georisk.arrays import Values
 from georisk.constants import GRAVITY
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 
 
 def check_pool_fire_range(diameter: float) -> None:
     if not 1 <= diameter <= 100:
-        caution("The pool fire correlations are used outside 1 to 100 m of diameter.")
+        caution(RANGE("pool-fire-diameter"), "The pool fire correlations are used outside 1 to 100 m of diameter.")
 
 
 def burgess_burning_rate(heat_of_combustion: Values, latent_heat: Values, sensible_heat: Values = 0.0) -> Values:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from georisk.arrays import Array, Values
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, UNDERSTATED, InputError, caution
 from georisk.physics.explosion import tnt, vessel_burst
 from georisk.physics.explosion import vapour_cloud_blast as cloud
 from georisk.physics.release.gases import ideal_gas_density
@@ -51,11 +51,15 @@ def no_blast(charge: Charge) -> Effect:
 def tnt_blast(spec: effects.Tnt, charge: Charge, air: Air) -> Effect:
     if spec.tnt_mass is None and spec.efficiency is None:
         caution(
+            INPUT("tnt-efficiency-assumed"),
             f"The TNT efficiency is not given, so {_USUAL_EFFICIENCY} is used. "
-            "Values up to 0.1 are usual for congested plant."
+            "Values up to 0.1 are usual for congested plant.",
         )
     if spec.curve == "kinney_graham":
-        caution("Kinney and Graham's curve is for free air, and understates an explosion on the ground.")
+        caution(
+            UNDERSTATED("free-air-blast-curve"),
+            "Kinney and Graham's curve is for free air, and understates an explosion on the ground.",
+        )
     mass = spec.tnt_mass or float(
         tnt.brasie_tnt_mass(1.0, charge.energy, spec.efficiency or _USUAL_EFFICIENCY, spec.tnt_energy or tnt.TNT_ENERGY)
     )
@@ -85,7 +89,10 @@ def flame_mach(spec: effects.FlameSpeed) -> float:
         str(spec.confinement), str(spec.congestion), str(spec.reactivity)
     )
     if mach < 0.2:
-        caution("The Baker-Strehlow-Tang curves are scaled down from Mach 0.2 for this slower flame.")
+        caution(
+            RANGE("bst-slow-flame"),
+            "The Baker-Strehlow-Tang curves are scaled down from Mach 0.2 for this slower flame.",
+        )
     return mach
 
 
@@ -117,7 +124,8 @@ def burst(spec: effects.VesselBurst | effects.BleveBlast, release: Release, air:
     else:
         if release.is_liquid and release.assumption is None:
             caution(
-                "vessel_burst counts only the gas in the volume, and not the liquid's flash. For that use bleve_blast."
+                UNDERSTATED("burst-omits-flash"),
+                "vessel_burst counts only the gas in the volume, and not the liquid's flash. For that use bleve_blast.",
             )
         density = float(ideal_gas_density(substance["molar_mass"], temperature, pressure))
         if volume is None and release.is_liquid:

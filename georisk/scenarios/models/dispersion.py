@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import caution
+from georisk.findings import RANGE, caution
 from georisk.footprints import Traced, Zone, tracing
 from georisk.physics.dispersion.atmosphere import INSTANT, REFERENCE_AVERAGING
 from georisk.physics.dispersion.flammable import flammable_ground, flammable_history
@@ -69,11 +69,20 @@ def concentration(release: Release, weather: WeatherClass, drifts: Sequence[Drif
 
     def check_distance(distance: float) -> None:
         if wind_at(weather, 10) < 1:
-            caution("In wind below 1 m/s a cloud's drift is uncertain, and slopes steer it more than the wind does.")
+            caution(
+                RANGE("dispersion-light-wind"),
+                "In wind below 1 m/s a cloud's drift is uncertain, and slopes steer it more than the wind does.",
+            )
         if 0 < distance < _NEAR:
-            caution(f"Dispersion is used within {_NEAR:.0f} m of the source, where its shape and surroundings matter.")
+            caution(
+                RANGE("dispersion-near-source"),
+                f"Dispersion is used within {_NEAR:.0f} m of the source, where its shape and surroundings matter.",
+            )
         if distance > _FAR:
-            caution("Dispersion is used beyond 10 km, where weather and ground are unlikely to stay the same.")
+            caution(
+                RANGE("dispersion-far-field"),
+                "Dispersion is used beyond 10 km, where weather and ground are unlikely to stay the same.",
+            )
 
     paths = " + ".join(f"{drift.feed.description}: {regimes(drift.history)}" for drift in drifts) or "no vapour"
     return Effect(
@@ -186,7 +195,10 @@ def _radiating(
         view = np.where(gap > 0, radiation.wall_view_factor(gap, tall, 2 * half_width), 1.0)
         return flame.FLASH_FIRE_EMISSIVE_POWER * view * radiation.pietersen_transmissivity(gap, water)
 
-    caution("Radiation from a flash fire rests on few tests, and the flame is held at its nearest for the whole burn.")
+    caution(
+        RANGE("flash-fire-radiation"),
+        "Radiation from a flash fire rests on few tests, and the flame is held at its nearest for the whole burn.",
+    )
     duration = (downwind - upwind) / float(flame.raj_emmons_flame_speed(wind))
     description = f"{cloud.description}; flame {figure(tall)} m high for {figure(duration)} s"
     return Effect(Quantity.HEAT_FLUX, description, flux, duration, check_distance=cloud.check_distance)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georisk.arrays import Array
-from georisk.findings import caution
+from georisk.findings import INPUT, caution
 from georisk.physics.fire import fireball as ball
 from georisk.physics.fire import radiation
 from georisk.scenarios.effect import Effect, Quantity, figure
@@ -16,7 +16,10 @@ from georisk.weather.conditions import WeatherClass
 def fireball(spec: effects.Fireball, release: Release, weather: WeatherClass) -> Effect:
     heat, mass = heat_of(release.substance, "fireball"), release.whole_mass("fireball") * spec.mass_fraction
     if release.rate is not None:
-        caution("A fireball is formed from all that a lasting release lets out, as if it came at once.")
+        caution(
+            INPUT("fireball-of-lasting-release"),
+            "A fireball is formed from all that a lasting release lets out, as if it came at once.",
+        )
     diameter, duration, height = map(float, ball.FIREBALL_SIZES[spec.size](mass))
     surface = float(ball.hymes_surface_flux(spec.radiant_fraction * mass * heat, diameter, duration))
     water = water_pressure_of(weather.air)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, InputError, caution
 from georisk.physics.fire import jet_fire as jet
 from georisk.physics.fire import radiation
 from georisk.physics.fire.flammability import stoichiometric_fraction
@@ -28,11 +28,17 @@ def jet_fire(spec: effects.JetFire, release: Release, weather: WeatherClass) -> 
     if release.speed is None:
         raise InputError("jet_fire needs a source with an opening. Use a jet or a hole, or give the source a diameter.")
     if not 0.01 <= rate <= 300:
-        caution("The jet fire correlations are used outside 0.01 to 300 kg/s.")
+        caution(RANGE("jet-fire-rate"), "The jet fire correlations are used outside 0.01 to 300 kg/s.")
     if release.is_liquid:
-        caution("The jet fire correlations are for gases. For a liquid, all of it is taken to burn in the jet.")
+        caution(
+            RANGE("jet-fire-of-liquid"),
+            "The jet fire correlations are for gases. For a liquid, all of it is taken to burn in the jet.",
+        )
     if release.direction == "down":
-        caution("A jet that points down is treated as a level one, as the ground turns it.")
+        caution(
+            INPUT("downward-jet-taken-level"),
+            "A jet that points down is treated as a level one, as the ground turns it.",
+        )
     speed, molar_mass = release.speed(), substance["molar_mass"]
     lean = np.array([np.cos(release.elevation), np.sin(release.elevation)])
     by_volume = float(stoichiometric_fraction(substance.oxygen_demand()))
@@ -64,7 +70,10 @@ def jet_fire(spec: effects.JetFire, release: Release, weather: WeatherClass) -> 
 
     def check_distance(distance: float) -> None:
         if spec.radiation == "api" and distance < length:
-            caution("The API point source for a jet fire is used within a flame length, where it does not hold.")
+            caution(
+                RANGE("jet-fire-point-source-near"),
+                "The API point source for a jet fire is used within a flame length, where it does not hold.",
+            )
 
     description = (
         f"jet fire ({spec.radiation}) {np.degrees(release.elevation):.0f}° above level: flame {figure(length)} m long, "

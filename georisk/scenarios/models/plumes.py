@@ -7,7 +7,7 @@ import numpy as np
 
 from georisk.arrays import Array
 from georisk.constants import AIR_MOLAR_MASS, GRAVITY
-from georisk.findings import InputError, caution
+from georisk.findings import RANGE, UNDERSTATED, InputError, caution
 from georisk.physics.dispersion import britter_mcquaid as charts
 from georisk.physics.dispersion import gaussian, sigmas
 from georisk.physics.release.gases import ideal_gas_density
@@ -26,8 +26,9 @@ def gaussian_plume(spec: GaussianPlume, release: Release, weather: WeatherClass)
     spread = _spread(spec, weather)
     if molar_mass / release.temperature > _DENSE * AIR_MOLAR_MASS / weather.air.temperature:
         caution(
+            UNDERSTATED("dense-gas-as-passive"),
             f"The released {release.substance.name} is denser than air, but the Gaussian plume treats it as passive. "
-            "The real cloud is wider and lower, and may reach a different distance: see the dispersion model."
+            "The real cloud is wider and lower, and may reach a different distance: see the dispersion model.",
         )
 
     def volume_fraction(x: Array, y: Array, z: float) -> Array:
@@ -79,8 +80,9 @@ def britter_mcquaid(release: Release, weather: WeatherClass) -> Effect:
         )
     if release.height > 2 or release.direction is not None:
         caution(
+            RANGE("britter-mcquaid-source"),
             "Britter and McQuaid's charts are for the ground and no momentum, "
-            "so the source's height and jet are ignored."
+            "so the source's height and jet are ignored.",
         )
     kind = "puff" if release.rate is None and not release.is_pool else "plume"
     amount = (release.whole_mass("britter_mcquaid") if kind == "puff" else release.flow("britter_mcquaid")) / density
@@ -107,8 +109,9 @@ def britter_mcquaid(release: Release, weather: WeatherClass) -> Effect:
         charts.check_britter_mcquaid_range(alpha, float(ratio_at(distance, *arguments)), kind)
         if kind == "plume" and release.duration and wind * release.duration < 2.5 * distance:
             caution(
+                RANGE("britter-mcquaid-short-release"),
                 "The release is too short for Britter and McQuaid's plume so far out, "
-                "so its concentration is overstated."
+                "so its concentration is overstated.",
             )
 
     return Effect(

@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk.arrays import Array
 from georisk.constants import GRAVITY
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, UNDERSTATED, InputError, caution
 from georisk.physics.fire import pool_fire as pool
 from georisk.physics.fire import radiation
 from georisk.physics.release.gases import ideal_gas_density
@@ -75,11 +75,16 @@ def _burning_rate(spec: effects.PoolFire, release: Release, air: Air) -> float:
         given = release.rate / (np.pi / 4 * release.pool_diameter**2)
         if not 0.01 <= given <= 0.5:
             caution(
-                f"The pool's rate makes it burn at {given:.2g} kg/m2/s, which is unusual. Give the fire a burning_rate."
+                INPUT("unusual-burning-rate"),
+                f"The pool's rate makes it burn at {given:.2g} kg/m2/s, which is unusual. "
+                "Give the fire a burning_rate.",
             )
         return given
     if release.surface == "water" and release.temperature < 250:
-        caution("A cryogen burns faster on water than on land, up to twice as fast. Give the fire a burning_rate.")
+        caution(
+            UNDERSTATED("cryogen-burns-on-water"),
+            "A cryogen burns faster on water than on land, up to twice as fast. Give the fire a burning_rate.",
+        )
     if "burning_rate" in substance:
         return substance["burning_rate"]
     boiling = substance.boiling_point(air.pressure)
@@ -158,7 +163,8 @@ def pool_fire(spec: effects.PoolFire, release: Release, weather: WeatherClass) -
     def check_distance(distance: float) -> None:
         if spec.radiation == "point_source" and distance < 2.5 * flame.diameter:
             caution(
-                "The point source for a pool fire is used within 2.5 diameters of its centre, where it does not hold."
+                RANGE("pool-fire-point-source-near"),
+                "The point source for a pool fire is used within 2.5 diameters of its centre, where it does not hold.",
             )
 
     def in_flame(x: Array, y: Array, z: float) -> Array:

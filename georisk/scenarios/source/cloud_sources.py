@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from georisk.constants import AIR_MOLAR_MASS, GAS_CONSTANT
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, InputError, caution
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
 from georisk.physics.dispersion.source import ENDLESS, CloudSource
 from georisk.physics.release import pools
@@ -39,12 +39,16 @@ class Feed:
 def feeds_of(release: Release, weather: WeatherClass) -> list[Feed]:
     air, substance = weather.air, release.substance
     if release.assumption:
-        caution(release.assumption)
+        caution(INPUT("liquid-state-assumed"), release.assumption)
     for name in sorted({part.like or part.name for part, _ in ((substance, 1), *substance.parts)} & set(_CHEMISTRY)):
-        caution(f"Dispersion ignores the chemistry of {name}, which {_CHEMISTRY[name]}.")
+        caution(
+            RANGE("dispersion-ignores-chemistry"),
+            f"Dispersion ignores the chemistry of {name}, which {_CHEMISTRY[name]}.",
+        )
     if release.bearing is not None:
         caution(
-            "Dispersion takes a level jet as pointing downwind, where it reaches farthest; its bearing is not used."
+            INPUT("dispersion-ignores-bearing"),
+            "Dispersion takes a level jet as pointing downwind, where it reaches farthest; its bearing is not used.",
         )
     if release.is_pool and release.rate is not None:
         vapour = _pool_vapour(
@@ -102,8 +106,9 @@ def _airborne(release: Release, air: Air, airborne: float) -> Feed:
     if release.direction is None:
         if release.speed is not None and release.speed() > _GENTLE_SPEED:
             caution(
+                INPUT("source-without-momentum"),
                 "A continuous source has no momentum, though gas leaves this opening fast. "
-                "A jet source would dilute sooner."
+                "A jet source would dilute sooner.",
             )
         return Feed(replace(source, width=(release.diameter or 0) * _SQUARE_OF_CIRCLE), description)
     assert release.speed is not None
@@ -136,7 +141,10 @@ def _pool(release: Release, weather: WeatherClass, spilled: float) -> list[Feed]
     )
     liquid = pools.Liquid(substance["molar_mass"], density, capacity, latent, boiling, slope)
     if release.surface == "water" and (liquid.density >= 1000 or substance.atoms.keys() & {"N", "O", "F"}):
-        caution(f"{substance.name} may sink or dissolve in water, but is taken to float and stay apart.")
+        caution(
+            INPUT("spill-taken-to-float"),
+            f"{substance.name} may sink or dissolve in water, but is taken to float and stay apart.",
+        )
     if release.is_pool:
         # With no inventory the pool is a metre deep, and never runs dry.
         mass = release.mass or liquid.density * np.pi / 4 * release.pool_diameter**2

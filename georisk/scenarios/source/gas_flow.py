@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk.arrays import Array
 from georisk.constants import GAS_CONSTANT
-from georisk.findings import caution
+from georisk.findings import RANGE, UNDERSTATED, caution
 from georisk.physics.release import discharge, real_gas
 from georisk.substances import Substance
 
@@ -31,8 +31,9 @@ def gas_flow(substance: Substance, pressure: float, temperature: float, ambient:
     would_be_liquid = is_liquid_at(substance, 0.9 * pressure, temperature)
     if would_be_liquid:
         caution(
+            UNDERSTATED("liquid-treated-as-gas"),
             f"At this pressure and temperature {substance.name} is a liquid, but gas_hole treats it as an ideal gas. "
-            "A liquid leak would be much greater."
+            "A liquid leak would be much greater.",
         )
     if would_be_liquid or "heat_capacity_ratio" in substance or not all(key in substance for key in _FOR_REAL_GAS):
         return _ideal_flow(substance, pressure, temperature, ambient)
@@ -65,7 +66,9 @@ def _down_to_boiling(path: real_gas.Isentrope, substance: Substance) -> real_gas
     if not boils.any():
         return path
     caution(
-        f"The dense {substance.name} boils as it expands. Its flow is approximate, and its cloud is treated as all gas."
+        RANGE("dense-gas-boils"),
+        f"The dense {substance.name} boils as it expands. Its flow is approximate, "
+        "and its cloud is treated as all gas.",
     )
     return path.until(max(int(boils.argmax()), 1))
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from georisk.constants import GRAVITY
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, RANGE, UNDERSTATED, InputError, caution
 from georisk.physics.release import discharge, flashing
 from georisk.scenarios.source.gas_flow import expanded_speed, gas_flow, is_liquid_at
 from georisk.scenarios.source.release import Release
@@ -57,7 +57,10 @@ def _common(source: sources.Source, substance: Substance, air: Air) -> Release:
     release = replace(release, dilution=getattr(source, "dilution", None))
     if isinstance(source, sources.Opening):
         if source.diameter > _LARGEST_USUAL_HOLE and not isinstance(source, sources.Jet):
-            caution(f"The hole is {source.diameter:g} m across. A bare number is metres; write mm if that was meant.")
+            caution(
+                INPUT("very-large-hole"),
+                f"The hole is {source.diameter:g} m across. A bare number is metres; write mm if that was meant.",
+            )
         release = replace(release, diameter=source.diameter, direction=source.direction, bearing=source.bearing)
         release = replace(
             release, elevation=float(np.radians(90 if source.direction == "vertical" else source.elevation or 0))
@@ -168,8 +171,9 @@ def _check_not_boiling(release: Release, pressure: float) -> None:
     substance = release.substance
     if "vapour_pressure" in substance and pressure < 0.9 * (vapour := substance.vapour_pressure(release.temperature)):
         caution(
+            UNDERSTATED("liquid-below-vapour-pressure"),
             f"The pressure is below the vapour pressure of {substance.name} at the source's temperature, "
-            f"{vapour / 1e5:.3g} bara, so it cannot be a liquid there. Check both: the rate may be too low."
+            f"{vapour / 1e5:.3g} bara, so it cannot be a liquid there. Check both: the rate may be too low.",
         )
 
 
@@ -199,14 +203,20 @@ def _two_phase_hole(source: sources.TwoPhaseHole, release: Release, air: Air) ->
     pressure = _driving_pressure(release, air)
     _check_not_boiling(release, pressure)
     if "critical_temperature" in substance and temperature > 0.9 * substance["critical_temperature"]:
-        caution("The two-phase flow models are used above 0.9 of the critical temperature.")
+        caution(
+            RANGE("two-phase-near-critical"),
+            "The two-phase flow models are used above 0.9 of the critical temperature.",
+        )
     density, capacity = (substance.at(key, temperature) for key in ("liquid_density", "liquid_heat_capacity"))
     slope = float(substance.vapour_pressure(temperature + 0.5) - substance.vapour_pressure(temperature - 0.5))
     omega = float(flashing.leung_omega(temperature, density, capacity, vapour, slope))
     flux, speed = flashing.leung_mass_flux(pressure, vapour, density, omega, air.pressure)
     if source.method == "fauske":
         if vapour < 2 * air.pressure:
-            caution("Fauske's two-phase flow needs a vapour pressure well above the air's. Use method: leung.")
+            caution(
+                RANGE("fauske-low-vapour-pressure"),
+                "Fauske's two-phase flow needs a vapour pressure well above the air's. Use method: leung.",
+            )
         flux = float(flashing.fauske_mass_flux(temperature, capacity, slope, density, max(pressure - vapour, 0)))
     rate = source.discharge_coefficient * float(discharge.circle_area(source.diameter)) * flux
     return replace(
@@ -227,8 +237,9 @@ def _fire_relief(source: sources.FireRelief, release: Release) -> Release:
             and substance.figure("latent_heat").temperatures is not None
         ):
             caution(
+                UNDERSTATED("relief-boils-at-ambient"),
                 "The relief has no pressure or latent_heat, so it boils at the air's temperature, "
-                "which understates the flow."
+                "which understates the flow.",
             )
         latent_heat = substance.at("latent_heat", release.temperature)
     rate = discharge.nfpa_fire_relief_rate(source.wetted_area, latent_heat, source.environment_factor)
