@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 
 MOST_BYTES = 500_000_000
 
@@ -133,7 +133,8 @@ def _guessed(raw: bytes, label: str, remedy: str) -> str:
     number = escaped.count("\n", 0, first)
     word = re.search(r"\w{0,20}[^\0-\x7f]+\w{0,20}", text.split("\n", number + 1)[number])
     caution(
+        INPUT("encoding-guessed"),
         f"{label} is not UTF-8 and was read as {code_page}, in which line {number + 1} holds "
-        f"{word[0][:60] if word else ''!r}. If that is wrong, {remedy}."
+        f"{word[0][:60] if word else ''!r}. If that is wrong, {remedy}.",
     )
     return text

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Pri
 
 from georisk import units
 from georisk.constants import ATMOSPHERE
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import INPUT, InputError, caution, suggestion
 from georisk.study.fields import DistinctIds, Name, Share, Spec, bounded, lenient, quantity, scaled_to_one, shown
 from georisk.study.weather_file import WeatherFile
 from georisk.weather.conditions import Air, Period, WeatherClass
@@ -133,7 +133,10 @@ class WeatherSpec(Spec):
             self.file.located(folder), self.file.settings, self.roughness, height, not self.wind_from
         )
         if self.wind_from:
-            caution("The study's wind_from is used in place of the wind directions in the weather file.")
+            caution(
+                INPUT("wind-rose-overridden"),
+                "The study's wind_from is used in place of the wind directions in the weather file.",
+            )
         classes = [
             ClassSpec(
                 id=item.id,
@@ -166,8 +169,9 @@ class WeatherSpec(Spec):
         distance = _great_circle(longitude, latitude, station["longitude"], station["latitude"])
         if distance > _FAR_STATION:
             caution(
+                INPUT("weather-station-far"),
                 f"The weather station, at latitude {station['latitude']:g} and longitude {station['longitude']:g}, is "
-                f"{distance / 1000:,.0f} km from the site. Its wind may not be the site's."
+                f"{distance / 1000:,.0f} km from the site. Its wind may not be the site's.",
             )
 
     @property

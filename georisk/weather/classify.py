@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.weather.records import GIVE_POSITION, Station
 from georisk.weather.settings import Settings
 from georisk.weather.stability import golder_inverse_length
@@ -46,8 +46,9 @@ def stabilities(
         raise InputError(f"{label} gives no stability, and the sun's height needs a time and a position. {remedy}")
     elif left.any():
         caution(
+            INPUT("hours-without-stability"),
             f"{label}: {left.sum():,} of {len(left):,} hours have no stability, and are set aside. With times, "
-            "latitude and longitude they could be classed by the sun."
+            "latitude and longitude they could be classed by the sun.",
         )
     return classes, {name: count for name, count in methods.items() if count}
 
@@ -109,22 +110,28 @@ def _check_radiation(hours: pd.DataFrame, latitude: float, longitude: float, lab
     high = elevation > 2 * _LOWEST_SUN
     clearness = (hours["radiation"][high] / kasten_czeplak_clear_sky(elevation[high])).dropna()
     if len(clearness) > 200 and not 0.7 < (brightest := clearness.quantile(0.95)) < 1.8:
-        caution(f"{label}: the brightest hours have {brightest:.0%} of a clear sky's radiation. Check its unit.")
+        caution(
+            INPUT("radiation-implausible"),
+            f"{label}: the brightest hours have {brightest:.0%} of a clear sky's radiation. Check its unit.",
+        )
 
 
 def _tell_estimates(from_radiation: float, assumed: float, settings: Settings, label: str) -> None:
     if from_radiation > 0.05:
         caution(
+            INPUT("cloud-from-radiation"),
             f"{label} has no cloud cover in {from_radiation:.0%} of its hours, so cloud is estimated from radiation. "
-            "Stability at night is then uncertain."
+            "Stability at night is then uncertain.",
         )
     if assumed > 0.01 and settings.cloud_cover is None:
         caution(
+            INPUT("stability-guessed"),
             f"{label} has neither cloud cover nor radiation in {assumed:.0%} of its hours, so their stability is a "
             "guess: nights are taken as clear and days as cloudy, which overstates stable air. Use a file with cloud; "
-            "if a table has it, name it under columns; or give a typical cloud_cover."
+            "if a table has it, name it under columns; or give a typical cloud_cover.",
         )
     elif assumed > 0.01:
         caution(
-            f"{label}: the cloud_cover given, and no observation, sets the stability of {assumed:.0%} of the hours."
+            INPUT("cloud-cover-assumed"),
+            f"{label}: the cloud_cover given, and no observation, sets the stability of {assumed:.0%} of the hours.",
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution
 from georisk.weather.binning import HourClass, binned
 from georisk.weather.classify import stabilities
 from georisk.weather.conditions import Period
@@ -77,7 +77,10 @@ def _at_one_height(hours: pd.DataFrame, roughness: float, given: float | None, l
     """Adds the wind at 10 m, by the neutral profile. Where the mast changed, speeds are brought to its usual height."""
     usual = float(hours["wind_height"].mode()[0]) if hours["wind_height"].notna().any() else None
     if given and usual and abs(given - usual) > 0.05 * usual:
-        caution(f"{label} has its wind at {usual:g} m, but wind_height is given as {given:g} m, and that is used.")
+        caution(
+            INPUT("wind-height-differs"),
+            f"{label} has its wind at {usual:g} m, but wind_height is given as {given:g} m, and that is used.",
+        )
     ground = hours["roughness"].fillna(roughness)
 
     def profile(height: "float | pd.Series") -> pd.Series:
@@ -97,22 +100,30 @@ def _check_wind(hours: pd.DataFrame, no_direction: pd.Series, needs_rose: bool, 
             "a wind_from of its own."
         )
     if needs_rose and no_direction.mean() > 0.1:
-        caution(f"{label}: {no_direction.mean():.0%} of the hours have no wind direction, and follow the rest.")
+        caution(
+            INPUT("hours-without-direction"),
+            f"{label}: {no_direction.mean():.0%} of the hours have no wind direction, and follow the rest.",
+        )
     if (aimless := (hours["calm"] | hours["variable"]).mean()) > 0.15:
         caution(
+            UNDERSTATED("many-calm-hours"),
             f"{label}: the wind is calm or variable in {aimless:.0%} of the hours. They are spread evenly over all "
-            "directions, which may hide a drift down a slope or a valley."
+            "directions, which may hide a drift down a slope or a valley.",
         )
     if not 0.5 < (mean := hours["wind_10m"].mean()) < 11:
-        caution(f"{label}: a mean wind of {mean:.1f} m/s is most unusual. Check the unit of the wind's speed.")
+        caution(
+            INPUT("mean-wind-unusual"),
+            f"{label}: a mean wind of {mean:.1f} m/s is most unusual. Check the unit of the wind's speed.",
+        )
 
 
 def _weights(hours: pd.DataFrame, day: tuple[float, float], label: str) -> dict[Period | None, Array]:
     """Each hour's share of the year, by period. An hour across the start or end of the day is split."""
     if "clock" not in hours:
         caution(
+            INPUT("weather-without-times"),
             f"{label} has no column of times, so each row counts as an hour, and day is not told from night. "
-            "If it has one, name it, like columns: {time: NAME}."
+            "If it has one, name it, like columns: {time: NAME}.",
         )
         return {None: np.full(len(hours), 1 / len(hours))}
     check_seasons(hours["clock"], label)
@@ -122,8 +133,9 @@ def _weights(hours: pd.DataFrame, day: tuple[float, float], label: str) -> dict[
         return {"day": by_day / len(hours), "night": (1 - by_day) / len(hours)}
     if min(seen / due, (1 - seen) / (1 - due)) < 0.8:
         caution(
+            INPUT("day-or-night-poorly-sampled"),
             f"{label}: {seen:.0%} of the hours are by day, where {due:.0%} are due. Day and night are weighted to "
-            f"their lengths, but the {'night' if seen > due else 'day'} is poorly sampled."
+            f"their lengths, but the {'night' if seen > due else 'day'} is poorly sampled.",
         )
     return {"day": by_day / by_day.sum() * due, "night": (1 - by_day) / (1 - by_day).sum() * (1 - due)}
 

@@ -7,7 +7,7 @@ from datetime import UTC
 import numpy as np
 import pandas as pd
 
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.weather.records import RANGES, Reports, Station
 from georisk.weather.settings import Settings
 from georisk.weather.zones import fixed_zone, hours_of, with_zone
@@ -53,7 +53,8 @@ def sound_hours(reports: Reports, station: Station, settings: Settings, label: s
         raise InputError(f"{label} holds no hour with a wind speed. Check the file, and the column that was read.")
     if (~usable).mean() > 0.1:
         caution(
-            f"{label}: {(~usable).mean():.0%} of the hours have no wind speed. The rest are taken to stand for them."
+            INPUT("hours-without-wind"),
+            f"{label}: {(~usable).mean():.0%} of the hours have no wind speed. The rest are taken to stand for them.",
         )
     return Hours(table[usable], set_aside, clock)
 
@@ -74,10 +75,13 @@ def _possible(values: pd.Series, quantity: str, label: str) -> pd.Series:
         remedy = "Check the unit, or list the code for no reading under missing."
         if quantity in {"wind_speed", "wind_from", "cloud_cover"}:
             raise InputError(f"{message}. {remedy}")
-        caution(f"{message}, so none of them is used. {remedy}")
+        caution(INPUT("weather-quantity-impossible"), f"{message}, so none of them is used. {remedy}")
         return values * np.nan
     count = "1 impossible reading" if len(wrong) == 1 else f"{len(wrong):,} impossible readings"
-    caution(f"{label}: {count} of {quantity} set aside: {shown}{' and more' if len(wrong) > 3 else ''}.")
+    caution(
+        INPUT("weather-readings-impossible"),
+        f"{label}: {count} of {quantity} set aside: {shown}{' and more' if len(wrong) > 3 else ''}.",
+    )
     return values.drop(wrong.index).reindex(values.index)
 
 
@@ -95,15 +99,17 @@ def _with_clock(
         is_assumed = written_in is None
         if is_assumed and reports.columns:
             caution(
+                INPUT("time-zone-assumed"),
                 f"{label} does not give its time zone, so its times are taken as local, in {nearest}. "
-                "To say otherwise, give time_zone, like UTC."
+                "To say otherwise, give time_zone, like UTC.",
             )
         times = with_zone(times, written_in or nearest or UTC)
     by_longitude, local = local is None and nearest is not None, local or nearest
     if local is None:
         caution(
+            INPUT("day-follows-utc"),
             f"{label} is in UTC and has no position, so day and night follow UTC. Give local_time_zone, or latitude "
-            "and longitude."
+            "and longitude.",
         )
     table = table.assign(
         utc=times.dt.tz_convert(UTC).dt.tz_localize(None), clock=times.dt.tz_convert(local or UTC).dt.tz_localize(None)
@@ -135,7 +141,7 @@ def _check_against_sun(table: pd.DataFrame, latitude: float, longitude: float, i
         if abs(late) > refuse and is_assumed:
             raise InputError(message)
         if abs(late) > warn:
-            caution(message)
+            caution(INPUT("time-zone-in-doubt"), message)
         return
 
 
@@ -163,8 +169,12 @@ def check_seasons(clock: pd.Series, label: str) -> None:
     thin = [calendar.month_name[month] for month in cover.index[cover < 0.7 * cover.max()]]
     if absent:
         caution(
+            INPUT("weather-lacks-months"),
             f"{label} covers only part of the year: it lacks {some_of(absent, 12)}. Its classes and its mean "
-            "temperature may not be typical. Use whole years."
+            "temperature may not be typical. Use whole years.",
         )
     elif thin:
-        caution(f"{label} has far fewer hours in {some_of(thin, 12)} than in other months, which count for more.")
+        caution(
+            INPUT("weather-months-uneven"),
+            f"{label} has far fewer hours in {some_of(thin, 12)} than in other months, which count for more.",
+        )

@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 import pandas as pd
 
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 
 # Quantities in SI, with their possible ranges. Cloud and humidity are shares; stability runs from 0 (A) to 5 (F).
 RANGES = {
@@ -84,7 +84,9 @@ def tell_unreadable(faults: Mapping[int, str], total: int, label: str, what: str
     shown = some_of((f"line {line} ({text.strip()[:40]!r})" for line, text in faults.items()), 3)
     if len(faults) > _MOST_UNREADABLE * total:
         raise InputError(f"{label}: {what} cannot be read in {len(faults):,} of {total:,} lines: {shown}. {remedy}")
-    caution(f"{label}: {what} cannot be read, and is set aside, in {shown}. {remedy}")
+    caution(
+        INPUT("weather-lines-unreadable"), f"{label}: {what} cannot be read, and is set aside, in {shown}. {remedy}"
+    )
 
 
 def hour_ending(year: pd.Series, month: pd.Series, day: pd.Series, hour: pd.Series) -> pd.Series:

@@ -6,7 +6,7 @@ import itertools
 import re
 from pathlib import Path
 
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.gdal import sidecar
@@ -44,7 +44,10 @@ def read_delimited(path: Path, spec: LayerSpec, label: str) -> Contents:
     short = set() if header is None else _check_widths(rows[header:], lines[header:], separator, label)
     result = from_rows(rows, lines, "line", spec, label, separator)
     if read_short := sorted(short.intersection(result.provenance.numbers or ())):
-        caution(f"{label}, line {some_of(read_short)}: it has fewer cells than the header. The last count as empty.")
+        caution(
+            INPUT("short-rows"),
+            f"{label}, line {some_of(read_short)}: it has fewer cells than the header. The last count as empty.",
+        )
     if result.crs is None and not (spec.crs or spec.origin) and (definition := sidecar(path, ".prj")):
         try:
             result.crs = local_crs(read_text(definition, most_bytes=1_000_000))

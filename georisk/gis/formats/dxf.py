@@ -9,7 +9,7 @@ import shapely
 
 from georisk import textfiles
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import INPUT, InputError, caution, suggestion
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.filters import matching
 from georisk.gis.formats.gdal import check_signature, gdal_offline, read_one
@@ -70,7 +70,10 @@ def _is(drawing: Contents, pattern: str) -> Array:
 
 def _leave_out(drawing: Contents, unwanted: Array, label: str, what: str) -> None:
     if unwanted.any():
-        caution(f"{label}: entities {what} are not features, and {unwanted.sum():,} were left out.")
+        caution(
+            INPUT("drawing-entities-left-out"),
+            f"{label}: entities {what} are not features, and {unwanted.sum():,} were left out.",
+        )
         drawing.keep(~unwanted)
 
 

@@ -20,7 +20,7 @@ from pyogrio import errors
 from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
-from georisk.findings import InputError, ModelWarning, caution, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, Caution, InputError, caution, cautions_to, some_of, suggestion
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.filters import EXAMPLE, with_columns
@@ -90,7 +90,10 @@ def read_dataset(path: Path, spec: LayerSpec, label: str) -> Contents:
         fault = "its .prj file cannot be read" if sidecar(path, ".prj") else "it has no .prj file"
         result.provenance.no_crs = f"{fault}, so {result.provenance.no_crs}"
         if sidecar(path, ".dbf") is None:
-            caution(f"{label}: its .dbf file is missing, so it has no columns. Copy all the files of that name.")
+            caution(
+                UNDERSTATED("shapefile-without-columns"),
+                f"{label}: its .dbf file is missing, so it has no columns. Copy all the files of that name.",
+            )
     return result
 
 
@@ -146,8 +149,10 @@ def gdal_offline(label: str, **more: str) -> Iterator[None]:
     settings = _OFFLINE | more
     before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
     pyogrio.set_gdal_config_options(settings)
+    heard: list[Caution] = []
     try:
-        with warnings.catch_warnings(record=True) as notes:
+        # Outside a run a caution is a Python warning, which would be caught here and lose its tag.
+        with warnings.catch_warnings(record=True) as notes, cautions_to(heard.append):
             warnings.simplefilter("always")
             yield
     except InputError:
@@ -163,11 +168,10 @@ def gdal_offline(label: str, **more: str) -> Iterator[None]:
         raise unreadable(label, error) from None
     finally:
         pyogrio.set_gdal_config_options(before)
-    for note in notes:
-        if issubclass(note.category, ModelWarning):
-            caution(str(note.message))
+        for said in heard:
+            caution(said.tag, str(said))
     for text in dict.fromkeys(str(note.message) for note in notes if issubclass(note.category, RuntimeWarning)):
-        caution(f"GDAL reports on {label}: {text.rstrip('.')}.")
+        caution(INPUT("gdal-note"), f"GDAL reports on {label}: {text.rstrip('.')}.")
 
 
 def check_signature(path: Path, label: str) -> None:
@@ -234,8 +238,9 @@ def _shapefile_encoding(path: Path, label: str) -> str | None:
     code_page = likely_code_page(text)
     word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff]+[A-Za-z]{0,20}", text)
     caution(
+        INPUT("encoding-guessed"),
         f"{label} has no .cpg file, and its text was read as {code_page}, in which it holds "
         f"{word[0][:60].decode(code_page, 'replace') if word else ''!r}. If that is wrong, give its encoding, "
-        "like encoding: cp1250."
+        "like encoding: cp1250.",
     )
     return code_page

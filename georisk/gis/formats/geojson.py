@@ -13,7 +13,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from georisk.findings import InputError, caution
+from georisk.findings import UNDERSTATED, InputError, caution
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.gdal import read_with_gdal
@@ -44,7 +44,10 @@ def read_geojson(path: Path, spec: LayerSpec, label: str) -> Contents:
         raise unreadable(label, "it is nested too deeply, or holds a number of thousands of digits") from None
     head = roots[0] if roots and isinstance(roots[0], dict) else {}
     if head.get("exceededTransferLimit") or _mapping(head.get("properties")).get("exceededTransferLimit"):
-        caution(f"{label}: the server that made it marked it as only part of the layer. Download the rest.")
+        caution(
+            UNDERSTATED("layer-download-incomplete"),
+            f"{label}: the server that made it marked it as only part of the layer. Download the rest.",
+        )
     if head.get("type") == "Topology" or "geometryType" in head:
         return _read_dialect(text, head, spec, label)
     features = [feature for root in roots for feature in _features(root, label)]

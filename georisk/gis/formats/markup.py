@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import UNDERSTATED, InputError, caution, suggestion
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count, unreadable
 from georisk.gis.formats.gdal import check_unclaimed, gdal_offline, read_one, read_with_gdal
@@ -50,7 +50,7 @@ def read_kml(paths: list[Path], spec: LayerSpec, label: str) -> Contents:
     if links and not parts:
         raise InputError(f"{label}: {linked} as a file.")
     if links:
-        caution(f"{label}: {linked} into this file if they belong to the layer.")
+        caution(UNDERSTATED("kml-links-not-followed"), f"{label}: {linked} into this file if they belong to the layer.")
     if not parts:
         return Contents(pd.DataFrame(), np.empty(0, dtype=object))
     table = pd.concat([part.table.astype(object).assign(folder=name) for name, part in parts], ignore_index=True)

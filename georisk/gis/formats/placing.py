@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS
 
 from georisk import units
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.gis.formats.contents import Contents
 from georisk.gis.shapes import local_crs, refuse_remote
 from georisk.study.layer import LayerSpec
@@ -29,8 +29,9 @@ def place(found: Contents, spec: LayerSpec, label: str) -> None:
             found.shapes = shapely.transform(found.shapes, lambda points: points * (stated / own))
         elif found.metres is not None and not math.isclose(found.metres, own, rel_tol=1e-3):
             caution(
+                INPUT("drawing-unit-differs"),
                 f"{label} says that one unit is {found.metres:g} m, but was read in the unit of its crs, "
-                f"{own:g} m. If the file is right, give its unit, like drawing_unit: mm."
+                f"{own:g} m. If the file is right, give its unit, like drawing_unit: mm.",
             )
 
 
@@ -52,6 +53,7 @@ def _about_origin(found: Contents, spec: LayerSpec, label: str, stated: float | 
     if len(points) and is_drawing and stated is None:
         # CAD templates often leave this setting at inches or millimetres, whatever is drawn.
         caution(
+            INPUT("drawing-unit-unconfirmed"),
             f"{label} says that one unit is {metres:g} m, which makes it {np.ptp(points, axis=0).max():,.4g} m "
-            "across. Check that, and confirm or correct it with drawing_unit."
+            "across. Check that, and confirm or correct it with drawing_unit.",
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.gis.formats import contents
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.coordinates import coordinate_columns, no_geometry, with_shapes
@@ -83,12 +83,18 @@ def from_rows(
             body[numbers[i]] = row
     for what, found in left_out.items():
         if found:
-            caution(f"{label}, {counted_in} {some_of(found)}: taken for {what}, and left out.")
+            caution(
+                INPUT("totals-or-notes-left-out"),
+                f"{label}, {counted_in} {some_of(found)}: taken for {what}, and left out.",
+            )
     provenance.numbers = list(body)
     table = pd.DataFrame(list(body.values()), columns=names, dtype=object)
     for column in named(spec.fields.get("id", "id"), names):
         if odd := [cell for cell in table[column] if isinstance(cell, str) and _EXCEL_MADE.fullmatch(cell)]:
-            caution(f"{label}: these ids look as if Excel has changed them into dates or numbers: {some_of(odd)}.")
+            caution(
+                INPUT("ids-changed-by-excel"),
+                f"{label}: these ids look as if Excel has changed them into dates or numbers: {some_of(odd)}.",
+            )
     return with_shapes(table, provenance, spec, label)
 
 

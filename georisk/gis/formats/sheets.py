@@ -6,7 +6,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from georisk import textfiles
-from georisk.findings import InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.gis.formats import xlsx
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.rows import HEADER_WITHIN, from_rows, header_row
@@ -42,7 +42,10 @@ def read_workbook(path: Path, spec: LayerSpec, label: str) -> tuple[Contents, st
     _fill_merged(cells, merged or [], header_row(cells, spec) or 0)
     result = from_rows(cells, list(range(1, len(cells) + 1)), "row", spec, label)
     if unseen := sorted(xlsx.hidden_rows(markup.get(name, b"")).intersection(result.provenance.numbers or ())):
-        caution(f"{label}: row {some_of(unseen)} is hidden or filtered out, and was read like the rest.")
+        caution(
+            INPUT("hidden-rows-read"),
+            f"{label}: row {some_of(unseen)} is hidden or filtered out, and was read like the rest.",
+        )
     return result, label
 
 
@@ -58,7 +61,10 @@ def _choose(sheets: dict[str, Any], hidden: set[str], spec: LayerSpec, label: st
     if len(chosen) > 1:
         raise InputError(f"{label}: several sheets have coordinates: {some_of(chosen, 20)}. Name one with layer: NAME.")
     if tables and (others := [name + " (hidden)" * (name in hidden) for name in sheets if name != chosen[0]]):
-        caution(f"{label}: only the sheet '{chosen[0]}' was read, not {some_of(others)}. Name one with layer: NAME.")
+        caution(
+            INPUT("sheets-not-read"),
+            f"{label}: only the sheet '{chosen[0]}' was read, not {some_of(others)}. Name one with layer: NAME.",
+        )
     return chosen[0]
 
 

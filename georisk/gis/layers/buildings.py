@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk import units
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import UNDERSTATED, InputError, caution, some_of
 from georisk.gis.layers.table import FeatureTable, as_id
 from georisk.study.equipment import as_key
 from georisk.study.fields import bounded, repeated
@@ -45,6 +45,9 @@ def occupied_buildings(table: FeatureTable) -> Buildings:
     half = "it has occupants for only one of day and night. Give the other too, even if it is 0."
     table.refuse(dict.fromkeys(np.flatnonzero(np.isnan(day) != np.isnan(night)).tolist(), half))
     if unknown := [name for name, count in zip(ids, day, strict=True) if np.isnan(count)]:
-        caution(f"These buildings have no occupants given, so no deaths are counted in them: {some_of(unknown)}.")
+        caution(
+            UNDERSTATED("buildings-without-occupants"),
+            f"These buildings have no occupants given, so no deaths are counted in them: {some_of(unknown)}.",
+        )
     places = [f"{table.label}, {table.feature(row)}" for row in range(len(table))]
     return Buildings(ids, types, places, shapes, np.nan_to_num(day), np.nan_to_num(night))

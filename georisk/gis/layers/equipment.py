@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.gis.layers.table import FeatureTable, as_id
 from georisk.study.equipment import ItemFields
 from georisk.study.fields import repeated
@@ -48,7 +48,10 @@ def equipment_sources(table: FeatureTable) -> Sources:
     if unread := [
         column for column in table.unread_columns() if str(column).lower() not in ("name", "fid", "description")
     ]:
-        caution(f"{table.label}: these columns are not used: {some_of(unread, 20)}. If one is misspelt, correct it.")
+        caution(
+            INPUT("columns-not-used"),
+            f"{table.label}: these columns are not used: {some_of(unread, 20)}. If one is misspelt, correct it.",
+        )
     return sources
 
 

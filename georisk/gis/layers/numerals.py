@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.gis.layers.column_units import unit_named
 
 Mark: TypeAlias = Literal["point", "comma"]
@@ -75,8 +75,9 @@ class Numerals:
             # Whole numbers such as 850 beside 1.234 are what a column with thousands points looks like.
             if self._separator == ";" or any(re.fullmatch(r"\d{3}(\.0)?", str(cell).strip()) for cell in cells):
                 caution(
+                    INPUT("decimal-point-guessed"),
                     f"{self._label}, column '{column}': the point in {digits} was read as a decimal point. If it marks "
-                    "thousands, set decimal: comma on the layer; if not, decimal: point ends this warning."
+                    "thousands, set decimal: comma on the layer; if not, decimal: point ends this warning.",
                 )
             return "point"
         raise InputError(

@@ -10,7 +10,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georisk import textfiles
-from georisk.findings import InputError, caution, cautions_to, some_of, suggestion
+from georisk.findings import UNDERSTATED, InputError, caution, cautions_to, some_of, suggestion
 from georisk.gis.formats import archives, contents, coordinates, gdal
 from georisk.gis.formats.contents import Contents, check_count
 from georisk.gis.formats.delimited import read_delimited
@@ -66,7 +66,10 @@ def read_layer(spec: LayerSpec, folder: Path) -> FeatureTable:
     check_count(label, int(shapely.get_num_coordinates(found.shapes).sum()), contents.MOST_VERTICES, "vertices")
     if spec.skip_empty and (empty := shapely.is_missing(found.shapes) | shapely.is_empty(found.shapes)).any():
         named = some_of(map(_table(found, spec, label).feature, np.flatnonzero(empty).tolist()))
-        caution(f"{label}: features with no geometry were left out, with all that they hold: {named}.")
+        caution(
+            UNDERSTATED("empty-features-left-out"),
+            f"{label}: features with no geometry were left out, with all that they hold: {named}.",
+        )
         found.keep(~empty)
     place(found, spec, label)
     return _table(found, spec, label)

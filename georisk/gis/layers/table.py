@@ -16,7 +16,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.gis.frame import WGS84, transformed
 from georisk.gis.layers import column_units, columns
 from georisk.gis.layers.columns import Column
@@ -176,7 +176,10 @@ class FeatureTable:
         self._refuse_rows(not_finite, "one of its coordinates is not a number. Draw it again.")
         wanted = {DIMENSIONS[name] for name in types}
         if mixed := flatten_collections(shapes, wanted):
-            caution(f"{self.label}: only the main shape was used where types are mixed: {self._some(mixed)}.")
+            caution(
+                INPUT("mixed-geometry"),
+                f"{self.label}: only the main shape was used where types are mixed: {self._some(mixed)}.",
+            )
         if 2 in wanted and (1 not in wanted or self._from.is_drawing):
             close_outlines(shapes)
         allowed = " or ".join(f"{name.lower()}s" for name in types).replace("linestring", "line")
@@ -191,7 +194,9 @@ class FeatureTable:
         if 0 not in wanted:
             self.refuse(dict.fromkeys(collapsed, "the polygon has no area. Draw it again."))
         if repaired:
-            caution(f"{self.label}: invalid polygons were repaired: {self._some(repaired)}.")
+            caution(
+                INPUT("polygons-repaired"), f"{self.label}: invalid polygons were repaired: {self._some(repaired)}."
+            )
         with proj_offline():
             degrees = self._in_degrees(shapes)
         # Conversion moves vertices by a hair, which can make edges that touched cross.
@@ -281,15 +286,24 @@ class FeatureTable:
         place = f"{self.label}, column '{column.name}'"
         if unit:
             if others := [row for row, own in own_units.items() if own != unit]:
-                caution(f"{place} is in {unit}, but a cell's own unit was used for {self._some(others)}.")
+                caution(
+                    INPUT("cell-unit-differs"),
+                    f"{place} is in {unit}, but a cell's own unit was used for {self._some(others)}.",
+                )
         elif kinds and bare:
             base = column_units.base_unit(kinds)
             is_foreign = column_units.squeezed(column.name) != column_units.squeezed(name)
             if is_foreign or set(own_units.values()) - {base}:
                 remedy = column_units.how_to_set(name, kinds)
-                caution(f"{place}: numbers with no unit were read in {base}: {self._some(bare)}. {remedy}")
+                caution(
+                    INPUT("column-unit-assumed"),
+                    f"{place}: numbers with no unit were read in {base}: {self._some(bare)}. {remedy}",
+                )
         if column.is_cut and "_per_" in name:
-            caution(f"{place} was read as {name}, cut to ten letters. To confirm it, map it under fields.")
+            caution(
+                INPUT("column-name-cut"),
+                f"{place} was read as {name}, cut to ten letters. To confirm it, map it under fields.",
+            )
 
     def _in_degrees(self, shapes: Array) -> Array:
         crs = self._features.crs
@@ -315,7 +329,10 @@ class FeatureTable:
                 ((west - area.west + 10) % 360 > span + 20) | (south < area.south - 10) | (north > area.north + 10)
             )
             if outside.all():
-                caution(f"{self.label} lies far outside the area that {crs.name} is meant for. Check its crs.")
+                caution(
+                    INPUT("layer-outside-crs-area"),
+                    f"{self.label} lies far outside the area that {crs.name} is meant for. Check its crs.",
+                )
         # Degrees taken for metres shrink a site to a speck, which distances between layers need not show.
         points = shapely.get_coordinates(shapes)
         if crs.is_projected and (np.abs(points) <= (180, 90)).all() and 0 < np.ptp(points, axis=0).max() < 0.5:

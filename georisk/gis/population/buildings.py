@@ -9,7 +9,7 @@ import shapely
 
 from georisk import units
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, some_of
 from georisk.gis.ground import ground_areas, unwrapped
 from georisk.gis.layers.table import FeatureTable
 from georisk.gis.population.counts import Counts
@@ -78,8 +78,9 @@ def building_layer(table: FeatureTable, spec: PopulationSpec, occupancies: Occup
     layer.table["name"] = layer.table["name"].mask(layer.table["name"] == "", kinds)
     if people[estimated].any():
         caution(
+            UNVERIFIED("people-estimated-from-buildings"),
             f"{table.label}: people are estimated from the type and floor area of buildings, with occupancies that are "
-            "generic unless the study gives its own. Give real counts for the buildings that matter most."
+            "generic unless the study gives its own. Give real counts for the buildings that matter most.",
         )
     # Land use and boundaries would make the layer seem to reach farther than its buildings do.
     kept = (buildings.classes["name"] != _NOT_A_BUILDING).to_numpy() | (people > 0)
@@ -144,14 +145,16 @@ def _classify(table: FeatureTable, shapes: Array, footprint: Array, known: Occup
         ways = {"the land they stand on": guessed & ~by_size, "their size": guessed & by_size}
         taken = "; ".join(f"by {way}, {_tallied(names[rows])}" for way, rows in ways.items() if rows.any())
         caution(
+            INPUT("building-type-guessed"),
             f"{table.label}: {guessed.sum():,} buildings have no known type ({_tallied(written[guessed])}), and were "
-            f"classed {taken}. Give each type a class, as in occupancy: {{'{written[guessed].mode()[0]}': house}}."
+            f"classed {taken}. Give each type a class, as in occupancy: {{'{written[guessed].mode()[0]}': house}}.",
         )
     is_land = _tag(table, "landuse").notna() | (structure == "empty") | (written == "no")
     if len(skipped := np.flatnonzero(~is_building & ~is_land & estimated)):
         caution(
+            UNDERSTATED("features-not-buildings"),
             f"{table.label}: {len(skipped):,} features are not tagged as buildings, and hold nobody: "
-            f"{some_of(map(table.feature, skipped.tolist()))}. Give them people, or leave them out with where."
+            f"{some_of(map(table.feature, skipped.tolist()))}. Give them people, or leave them out with where.",
         )
     return names.where(is_building, _NOT_A_BUILDING)
 
@@ -199,8 +202,9 @@ def _measure(table: FeatureTable, key: str, kind: units.Kind, most: float) -> Ar
         values = (table.optional if kind is units.NUMBER else table.quantities)(key, read)
     if unread:
         caution(
+            INPUT("building-size-unreadable"),
             f"{table.label}: {len(unread):,} values of {key} cannot be read "
-            f"({some_of(map(repr, dict.fromkeys(unread)))}), so those buildings were sized without them. Correct them."
+            f"({some_of(map(repr, dict.fromkeys(unread)))}), so those buildings were sized without them. Correct them.",
         )
     return np.array(values, dtype=np.float64)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from georisk import units
 from georisk.arrays import Array
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.study.population import PopulationSpec
 
 # What statistics offices and GIS programs write in place of a figure.
@@ -81,7 +81,8 @@ def warn_of_codes(label: str, tally: Array, counts: Counts, things: str) -> None
     for code, (exactly, beside) in zip(USUAL_CODES, tally, strict=True):
         if code not in counts.codes and exactly >= (5 if code < 9999 else 1) and exactly > 2 * beside:
             caution(
+                INPUT("count-looks-like-code"),
                 f"{label}: {exactly:,} {things} hold exactly {code}, which looks like a code for a withheld or "
                 f"unknown figure, but was counted as people. Say what it stands for, as in codes: {{{code}: 5}}, "
-                f"or confirm it with codes: {{{code}: {code}}}."
+                f"or confirm it with codes: {{{code}: {code}}}.",
             )

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, caution, some_of
 from georisk.gis.ground import Surroundings
 from georisk.gis.population.placed import Covers, Placed
 
@@ -59,10 +59,11 @@ def warn_of_gaps(layers: Sequence[Placed], surroundings: Surroundings) -> None:
         nearest = shapely.distance(shapely.multipoints(np.column_stack([x, y])[beyond]), surroundings.sources)
         share = f"about {max(beyond.mean(), 0.01):.0%}" if beyond.mean() < 0.99 else "over 99%"
         caution(
+            UNDERSTATED("population-ends-in-range"),
             f"The population data ends inside the effect range: {some_of(layer.label for layer in surveys)} "
             f"{'covers' if len(surveys) == 1 else 'cover'} nothing in {share} of it, "
             f"starting {float(f'{nearest:.2g}'):,.0f} m from a release. Anyone there is left out of societal risk. "
-            "Extend the data, or add complete: true to the layer if nobody is there."
+            "Extend the data, or add complete: true to the layer if nobody is there.",
         )
 
 
@@ -72,16 +73,18 @@ def _warn_of_holes(layer: Placed, others: Sequence[Placed]) -> None:
         return
     if layer.spec.values == "density":
         caution(
+            INPUT("density-at-coast"),
             f"{layer.label} may meet a coast inside the effect range. A density given per area of land overstates the "
-            "people in cells that are partly water, since whole cells are counted. Use counts if you have them."
+            "people in cells that are partly water, since whole cells are counted. Use counts if you have them.",
         )
     if layer.spec.missing is not None:
         return
     filled = _covered([o.covers if o.holes is None else o.holes.has_data for o in others], *layer.holes.sample.T)
     if bare := round(layer.holes.cells * float(np.mean(~filled))):
         caution(
+            UNDERSTATED("population-cells-without-data"),
             f"{layer.label} has no data in {bare:,} of its cells inside the effect range, and nobody is counted "
-            "there. If that is water or empty land, add missing: 0 to the layer; otherwise add data for it."
+            "there. If that is water or empty land, add missing: 0 to the layer; otherwise add data for it.",
         )
 
 
@@ -114,9 +117,10 @@ def warn_of_overlaps(layers: Sequence[Placed]) -> None:
         first, second = (_public(layer, column) for layer in (one, other))
         if twice := max(_in_common(first, second), _in_common(second, first)):
             caution(
+                INPUT("population-layers-overlap"),
                 f"{one.label} and {other.label} seem to count the same people: both put about "
                 f"{float(f'{twice:.2g}'):,.0f} in the same places near the site, and they were added up. Drop one "
-                "layer, use spread_onto to put census counts in buildings, or add separate: true if they differ."
+                "layer, use spread_onto to put census counts in buildings, or add separate: true if they differ.",
             )
 
 

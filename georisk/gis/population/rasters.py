@@ -17,7 +17,7 @@ from rasterio.features import geometry_mask
 from rasterio.windows import Window
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution, some_of
 from georisk.gis.ground import Surroundings
 from georisk.gis.population.counts import DENSEST, Counts, code_tally, warn_of_codes
 from georisk.gis.population.placed import Holes, Placed
@@ -66,7 +66,10 @@ class RasterLayer:
         if self.spec.values == "density":
             people *= on_earth[:, None]
         if people[lost := shapely.is_empty(shapes)].any():
-            caution(f"{self.path}: {people[lost].max(axis=1).sum():,.0f} people are in cells that lie off the earth.")
+            caution(
+                UNDERSTATED("people-off-the-earth"),
+                f"{self.path}: {people[lost].max(axis=1).sum():,.0f} people are in cells that lie off the earth.",
+            )
         self._warn_of_crowds(people.max(axis=1), shapely.area(shapes))
         row, column = (pd.Series(index + 1).astype(str) for index in np.divmod(cells, grid.width))
         table = pd.DataFrame({"feature": cells + 1, "name": ("Row " + row + ", column " + column).astype(object)})
@@ -78,8 +81,9 @@ class RasterLayer:
             totals = dict(zip(PERIODS, people.sum(axis=0).tolist(), strict=True))
             notes = [*notes, "only the cells near the site are counted", *counts.described()]
             caution(
+                INPUT("population-total-partial"),
                 f"{self.path} has more than {MOST_CELLS:,} cells, so the total population counts only those in and "
-                "around the effect range. The risk is not affected."
+                "around the effect range. The risk is not affected.",
             )
         gap = 0.0 if wanted.area else shapely.distance(grid.rim(frame), surroundings.sources).min(initial=2e7)
 
@@ -128,7 +132,10 @@ class RasterLayer:
             tally += codes
         warn_of_codes(str(self.path), tally, counts, "cells")
         if not totals.any():
-            caution(f"{self.path}: none of its cells holds anyone. Check that it is the right file and band.")
+            caution(
+                UNDERSTATED("population-raster-empty"),
+                f"{self.path}: none of its cells holds anyone. Check that it is the right file and band.",
+            )
         return replace(
             self, totals=dict(zip(PERIODS, totals.tolist(), strict=True)), notes=self.notes + counts.described()
         )
@@ -181,8 +188,9 @@ class RasterLayer:
         crowded = people > DENSEST * np.maximum(areas, 2500)
         if crowded.any():
             caution(
+                INPUT("population-too-dense"),
                 f"{self.path}: {crowded.sum():,} cells near the site hold more than {DENSEST * 1e4:,.0f} people a "
-                f"hectare, and one holds {people[crowded].max():,.0f}. Check values, density_unit and nodata."
+                f"hectare, and one holds {people[crowded].max():,.0f}. Check values, density_unit and nodata.",
             )
 
 
@@ -272,14 +280,20 @@ def _warn_of_other_meaning(raster: Any, path: Path, spec: PopulationSpec, band: 
     words = set(re.findall("[a-z]+", f"{path.stem} {raster.descriptions[band - 1] or ''} {unit}".lower()))
     hinted = words & {"count", "density"}
     if hinted and spec.values not in hinted:
-        caution(f"{path} calls itself a {hinted.pop()}, but was read with values: {spec.values}. Check which it is.")
+        caution(
+            INPUT("raster-values-in-doubt"),
+            f"{path} calls itself a {hinted.pop()}, but was read with values: {spec.values}. Check which it is.",
+        )
     try:
         area = unit_area(unit)
     except InputError:
         return
     if spec.values == "count" or not np.isclose(area, spec.density_area):
         read_as = spec.density_text if spec.values == "density" else "people per cell"
-        caution(f"{path} gives its unit as '{unit}', but was read as {read_as}. Check values and density_unit.")
+        caution(
+            INPUT("raster-unit-differs"),
+            f"{path} gives its unit as '{unit}', but was read as {read_as}. Check values and density_unit.",
+        )
 
 
 def _equals(stored: Array, code: Any) -> Array:

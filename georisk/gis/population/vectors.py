@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, InputError, caution, some_of
 from georisk.gis.frame import ELLIPSOID
 from georisk.gis.ground import Discs, Surroundings, ground_areas, repair, unwrapped
 from georisk.gis.layers.table import FeatureTable, yes_or_no
@@ -151,8 +151,9 @@ def _warn_of_placeholder(table: FeatureTable, shapes: Array, people: Array, coun
     else:
         return
     caution(
+        INPUT("population-placeholder"),
         f"{table.label}, {table.feature(top)} holds {most:,.0f} people: {sign}. They were counted there. Leave them "
-        f"out with where or with codes: {{{most:.15g}: 0}}, or confirm them with codes: {{{most:.15g}: {most:.15g}}}."
+        f"out with where or with codes: {{{most:.15g}: 0}}, or confirm them with codes: {{{most:.15g}: {most:.15g}}}.",
     )
 
 
@@ -162,6 +163,7 @@ def _warn_of_copies(table: FeatureTable, layer: FeatureLayer) -> None:
     marks = marks[(marks["area"] > 0) & (marks[PEOPLE].sum(axis=1) > 0)]
     if len(copies := marks.index[marks.duplicated()]):
         caution(
+            INPUT("population-features-repeated"),
             f"{layer.label}, {some_of(map(table.feature, copies))}: the same outline and count as an earlier feature, "
-            "and counted again. Remove the copies, or add separate: true if they are other people."
+            "and counted again. Remove the copies, or add separate: true if they are other people.",
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.weather.formats.columns import KINDS, Column, conversion, is_unit
 from georisk.weather.records import tell_unreadable
 from georisk.weather.rose import COMPASS
@@ -109,7 +109,7 @@ class Cells:
         remedy = f"Give it as {example}, like units: {{{quantity}: {re.split(',| or', example)[0]}}}."
         if quantity in _VITAL:
             raise InputError(f"{message}. {remedy}")
-        caution(f"{message}, and is not used. {remedy}")
+        caution(INPUT("weather-column-without-unit"), f"{message}, and is not used. {remedy}")
         return ""
 
 

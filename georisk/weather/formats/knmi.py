@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from georisk.datafiles import packaged_toml
-from georisk.findings import InputError, caution
+from georisk.findings import INPUT, InputError, caution
 from georisk.weather.formats.fields import at_places, numbered_lines, splitter, timed
 from georisk.weather.records import Reports, Station, chosen_station, hour_ending
 from georisk.weather.settings import Settings
@@ -66,5 +66,8 @@ def _station(code: str, text: str, label: str, settings: Settings) -> Station:
     if code in known:
         return station
     if settings.latitude is None:
-        caution(f"{label} does not say where station {code} is, so De Bilt stands in. Give latitude and longitude.")
+        caution(
+            INPUT("weather-station-position-assumed"),
+            f"{label} does not say where station {code} is, so De Bilt stands in. Give latitude and longitude.",
+        )
     return replace(station, name="", elevation=None)
