@@ -81,16 +81,13 @@ def threats(
             profiles.append(_profile(consequence, max((row["distance_m"] for row in reached), default=100.0)))
         if site is None or consequence.incident.at not in site.places:
             return
-        rose, bearing = consequence.weather.rose, consequence.bearing
+        place, rose, bearing = site.places[consequence.incident.at], consequence.weather.rose, consequence.bearing
+        is_lopsided = consequence.effect is not None and consequence.effect.is_lopsided
         wind = float(rose.centres[np.argmax(rose.probabilities)]) if wind_from is None else wind_from
         for row in reached:
             name, zone = row["threshold"], consequence.zone
-            outline = tracing.outline(*levels[name]) if name in levels or zone is None else zone.geometry
-            shapes.append(
-                polygons_of(
-                    site.places[consequence.incident.at].turned(outline, wind if bearing is None else bearing + 180)
-                )
-            )
+            outline = tracing.outline(*levels[name], is_lopsided) if name in levels or zone is None else zone.geometry
+            shapes.append(polygons_of(place.turned(outline, wind if bearing is None else bearing + 180)))
             zones.append(row | {"wind_from": wind})
 
     list(for_each_consequence(selection.of(study), findings, lay_out))

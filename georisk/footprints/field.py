@@ -14,8 +14,6 @@ from georisk.footprints import interpolation
 from georisk.footprints.table import Table
 from georisk.footprints.zones import Zone
 
-_ALL_OR_NOTHING = 1e6
-
 
 @lru_cache(maxsize=256)
 def deviate(lethality: float) -> float:
@@ -38,11 +36,6 @@ class Field:
     most: float = 1.0
     after: "tuple[Zone | Field, ...]" = ()
 
-    @classmethod
-    def where(cls, table: Table, level: float) -> "Field":
-        """1 where the table reaches the level, and 0 elsewhere."""
-        return cls(table, 0.5, _ALL_OR_NOTHING, -_ALL_OR_NOTHING * level)
-
     @cached_property
     def _response(self) -> interpolation.Response:
         return self.gain, self.offset, deviate(self.cutoff), deviate(self.most)
@@ -59,6 +52,17 @@ class Field:
     def is_round(self) -> bool:
         return self.table.is_round and all(other.is_round for other in self.after)
 
+    @cached_property
+    def is_lopsided(self) -> bool:
+        return self.table.is_lopsided or any(other.is_lopsided for other in self.after)
+
+    @cached_property
+    def sides(self) -> tuple["Field", ...]:
+        return tuple(
+            replace(self, table=table, after=tuple(other.sides[side] for other in self.after))
+            for side, table in enumerate(self.table.sides)
+        )
+
     @property
     def corner_radii(self) -> tuple[float, ...]:
         """Distances from the release at which lethality jumps all round."""
@@ -73,6 +77,8 @@ class Field:
 
     def tabulate(self, radii: Array, step: float) -> Array:
         """As for a zone."""
+        if self.is_lopsided:
+            return by_side(self, radii, step).mean(axis=0)
         if self.table.is_round:
             along = replace(self, after=()).lethality(radii, 0 * radii)
             table = np.repeat(along.astype(np.float32)[:, None], round(180 / step), axis=1)
@@ -89,3 +95,9 @@ class Field:
 
     def outline(self, level: float) -> shapely.Geometry:
         return self.table.outline(self._level(max(level, self.cutoff))) if level <= self.most else shapely.Polygon()
+
+
+def by_side(footprint: Zone | Field, radii: Array, step: float) -> Array:
+    """As ``tabulate``, for the left side and then the right (first axis), each as far as straight upwind."""
+    tables = [side.tabulate(radii, step) for side in footprint.sides]
+    return np.array([np.pad(table, ((0, 0), (0, round(180 / step) - table.shape[1]))) for table in tables])

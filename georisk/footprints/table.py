@@ -1,17 +1,17 @@
 """A smooth surface in the wind's frame, sampled once so that its model is not needed again."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from georisk.arrays import Array, Values
-from georisk.findings import UNDERSTATED, caution
 from georisk.footprints import interpolation
 from georisk.footprints.interpolation import Lattice
-from georisk.footprints.tracing import FARTHEST, Surface
+from georisk.footprints.tracing import FARTHEST, Surface, lopsided_bound, lopsided_outline, warn_cut_off
 
 _SCAN_RADII = np.geomspace(0.05, FARTHEST, 30)
 _SCAN_ANGLES = np.array([0, 3, 6, 12, 24, 48, 96, 180.0])
@@ -20,6 +20,8 @@ _SCAN = tuple(np.outer(_SCAN_RADII, turn(np.radians(_SCAN_ANGLES))) for turn in 
 _MARGIN = 1.0
 _DEEPEST = 100.0
 _STEP, _ROUND_STEP = 0.17, 0.02
+# A lopsided surface may peak anywhere, so it starts at about 4 % of the radius and 1 degree.
+_LOPSIDED_STEPS = (0.04, 0.01)
 _TOLERANCE = 0.003
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
 
@@ -30,30 +32,36 @@ class Table:
 
     It holds all the ground on which the surface reaches its floor. With one column it is the same all round,
     and is small enough to keep its ``unrounded`` values too, beside those in single precision.
+    If the surface is lopsided, ``values`` are those on the left, and ``right`` is the table of the other side.
     """
 
     values: Array
     lattice: Lattice
     unrounded: Array | None = None
+    right: "Table | None" = None
 
     @classmethod
     def sample(
-        cls, surface: Surface, floor: float, ceiling: float = math.inf, *, is_round: bool = False, most: int = 160_000
-    ) -> "Table":
+        cls, surface: Surface, floor: float, ceiling: float = math.inf, *,
+        is_round: bool = False, is_lopsided: bool = False, most: int = 160_000,
+    ) -> "Table":  # fmt: skip
         """The lattice is refined, up to ``most`` points, until it follows the values between floor and ceiling.
 
         The surface should vary by about 1 where it changes notably, as a probit or a logarithm does.
         """
         floor, ceiling = float(floor), float(ceiling)
+        if is_lopsided and (bound := lopsided_bound(surface, floor - _MARGIN)):
+            left, right = (
+                cls._refined(side, floor, ceiling, most, (bound / 200, bound, 180.0, 180.0), _LOPSIDED_STEPS)
+                for side in (surface, lambda x, y: surface(x, -y))
+            )
+            return replace(left, right=right)
         scan = np.fmax(surface(*((xy[:, :1] for xy in _SCAN) if is_round else _SCAN)), floor - _DEEPEST)
         row, column, outer_column, change = interpolation.extent(scan, floor - _MARGIN)
         if row < 0:
             return cls(np.full((2, 1), floor - _DEEPEST, np.float32), (1.0, 1.0, 1.0, 1.0))
         if scan[-1].max() >= floor:
-            caution(
-                UNDERSTATED("effect-cut-off"),
-                f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.",
-            )
+            warn_cut_off()
         last = len(_SCAN_ANGLES) - 1
         frame = (
             float(_SCAN_RADII[min(max(change - 2, 2), row)]),
@@ -61,11 +69,22 @@ class Table:
             float(_SCAN_ANGLES[min(outer_column + 1, last)]) / 4,
             0.0 if is_round else float(_SCAN_ANGLES[min(column + 1, last)]),
         )
-        steps = [_ROUND_STEP if is_round else _STEP, _STEP]
+        return cls._refined(surface, floor, ceiling, most, frame, (_ROUND_STEP if is_round else _STEP, _STEP))
+
+    @classmethod
+    def _refined(
+        cls, surface: Surface, floor: float, ceiling: float, most: int, frame: Lattice, steps: Sequence[float]
+    ) -> "Table":
+        is_round, is_lopsided = frame[3] == 0, steps is _LOPSIDED_STEPS
         while True:
             lattice, downwind, crosswind = _points(*frame, *steps)
             sampled = surface(downwind, crosswind)
             held = interpolation.softened(sampled, floor, floor - _DEEPEST)
+            if is_lopsided:
+                # It may drop to nothing towards the axis or the release, as well as away from them.
+                held = np.maximum(
+                    held, np.flip(interpolation.softened(np.flip(sampled).copy(), floor, floor - _DEEPEST))
+                )
             table = cls(held, lattice, np.where(np.isclose(sampled, held), sampled, held) if is_round else None)
             # A fourth-order error falls sixteenfold as the step is halved.
             misses = interpolation.roughness(table.values, lattice, floor - _MARGIN / 2, ceiling)
@@ -81,24 +100,34 @@ class Table:
         radius_scale, radius_step, angle_scale, angle_step = self.lattice
         radii = np.maximum(radius_scale * np.sinh(np.arange(self.values.shape[0]) * radius_step), _SCAN_RADII[0] / 10)
         angles = np.radians(angle_scale * np.sinh(np.arange(self.values.shape[1]) * angle_step))
-        return Table(
-            surface(np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles))).astype(np.float32), self.lattice
-        )
+        values = surface(np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles))).astype(np.float32)
+        return Table(values, self.lattice, right=self.right and self.right.alike(lambda x, y: surface(x, -y)))
 
     @property
     def is_round(self) -> bool:
         return self.values.shape[1] == 1
+
+    @property
+    def is_lopsided(self) -> bool:
+        return self.right is not None
+
+    @property
+    def sides(self) -> tuple["Table", "Table"]:
+        return (self, self) if self.right is None else (replace(self, right=None), self.right)
 
     def at(self, downwind: Values, crosswind: Values) -> Array:
         """Minus infinity beyond the table."""
         radius, angle = np.hypot(downwind, crosswind), np.degrees(np.arctan2(np.abs(crosswind), downwind))
         flat = (np.ascontiguousarray(values, dtype=float).ravel() for values in (radius, angle))
         values = self.values if self.unrounded is None else self.unrounded
-        return interpolation.values_at(values, self.lattice, *flat).reshape(np.shape(radius))
+        found = interpolation.values_at(values, self.lattice, *flat).reshape(np.shape(radius))
+        return found if self.right is None else np.where(crosswind < 0, self.right.at(downwind, crosswind), found)
 
     def reach(self, level: float) -> float:
         """The greatest distance from the release that reaches the level, in metres; 0 if none does."""
-        return interpolation.farthest(self.values, self.lattice, level)
+        return max(
+            interpolation.farthest(self.values, self.lattice, level), self.right.reach(level) if self.right else 0.0
+        )
 
     def wide_within(self, angle: float, level: float) -> float:
         """A distance beyond which the level is not reached more than about this many degrees off the axis."""
@@ -107,7 +136,7 @@ class Table:
             return math.inf if self.is_round else 0.0
         return self.lattice[0] * math.sinh((interpolation.last_row(self.values, level, column) + 1) * self.lattice[1])
 
-    def flank(self, level: float) -> Array:
+    def _flank(self, level: float) -> Array:
         """One side of the outline at a level, from its upwind tip on, as rows of (downwind, crosswind)."""
         reach = self.reach(level)
         if reach == 0:
@@ -128,8 +157,10 @@ class Table:
         turned = radii * np.exp(1j * np.radians(angles))
         return turned.view(float).reshape(-1, 2)
 
-    def outline(self, level: float) -> shapely.Polygon:
-        side = self.flank(level)
+    def outline(self, level: float) -> shapely.Geometry:
+        if self.is_lopsided:
+            return lopsided_outline(self.at, level, 1.01 * self.reach(level))
+        side = self._flank(level)
         return shapely.Polygon(np.vstack([side[1:-1] * (1, -1), side[::-1]])) if len(side) > 2 else shapely.Polygon()
 
 

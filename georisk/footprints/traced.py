@@ -11,7 +11,7 @@ import shapely
 from georisk.arrays import Array, Values
 from georisk.compiled import compiled
 from georisk.footprints import tracing
-from georisk.footprints.zones import Ellipse, Zone
+from georisk.footprints.zones import Drawn, Ellipse, Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +30,13 @@ class Traced(Zone):
         return cls(1.0, flank)
 
     @classmethod
-    def where(cls, surface: tracing.Surface, level: float, coarse: bool = False) -> tuple["Traced", ...]:
+    def where(
+        cls, surface: tracing.Surface, level: float, coarse: bool = False, is_lopsided: bool = False
+    ) -> tuple[Zone, ...]:
         """The zone in which the surface reaches the level, if it does anywhere."""
+        if is_lopsided:
+            shape = tracing.lopsided_outline(surface, level)
+            return () if shape.is_empty else (Outlined(1.0, shape),)
         flanks = [cls.along(x, y).flank for x, y in tracing.flanks(surface, level, coarse)]
         return (cls(1.0, np.vstack(flanks)),) if flanks else ()
 
@@ -42,14 +47,6 @@ class Traced(Zone):
     @cached_property
     def area(self) -> float:
         return float(2 * np.trapezoid(self.flank[:, 1], self.flank[:, 0]))
-
-    @property
-    def corner_radii(self) -> tuple[float, ...]:
-        return ()
-
-    @property
-    def is_round(self) -> bool:
-        return False
 
     @property
     def geometry(self) -> shapely.Geometry:
@@ -69,10 +66,62 @@ class Traced(Zone):
         return _crossings(self.flank, radii)
 
 
+@dataclass(frozen=True)
+class Outlined(Drawn):
+    """Any polygons in the wind's frame. They may have holes, and need not touch the axis."""
+
+    shape: shapely.Geometry
+    is_mirrored: bool = False
+
+    @cached_property
+    def reach(self) -> float:
+        return float(np.hypot(*shapely.get_coordinates(self.shape).T).max(initial=0))
+
+    @property
+    def corner_radii(self) -> tuple[float, ...]:
+        return self.shape.distance(shapely.Point(0, 0)), self.reach
+
+    @property
+    def is_lopsided(self) -> bool:
+        return not self.is_mirrored
+
+    @cached_property
+    def sides(self) -> tuple[Zone, Zone]:
+        left, right = (Outlined(self.lethality_inside, half | _mirror(half), True) for half in self._halves)
+        return left, right
+
+    @property
+    def geometry(self) -> shapely.Geometry:
+        return self.shape
+
+    def lethality(self, downwind: Values, crosswind: Values) -> Array:
+        shapely.prepare(self.shape)
+        return shapely.intersects_xy(self.shape, downwind, crosswind) * self.lethality_inside
+
+    @cached_property
+    def _halves(self) -> list[shapely.Geometry]:
+        """Both folded onto the left, and running clockwise as a flank does."""
+        left = shapely.box(-self.reach, 0, self.reach, self.reach)
+        return [
+            shapely.orient_polygons((s & left).buffer(0), exterior_cw=True) for s in (self.shape, _mirror(self.shape))
+        ]
+
+    def crossings(self, radii: Array) -> tuple[Array, Array, Array]:
+        rings = [np.empty((0, 2)), *map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(self._halves)))]
+        rows, angles, signs = map(np.concatenate, zip(*(_crossings(ring, radii) for ring in rings), strict=True))
+        return rows, angles, signs / 2
+
+
+def _mirror(shape: shapely.Geometry) -> shapely.Geometry:
+    return shapely.transform(shape, lambda points: points * (1, -1))
+
+
 def union(zones: Sequence[Zone]) -> Zone:
-    """Of zones of lethality 1 that narrow towards the wind's axis, as all do that come from a model."""
+    """Of zones of lethality 1. Symmetrical ones must narrow towards the axis, as all do that come from a model."""
     if len(zones) == 1 or all(zone.is_round for zone in zones):
         return max(zones, key=lambda zone: zone.reach)
+    if any(zone.is_lopsided for zone in zones):
+        return Outlined(1.0, shapely.union_all([zone.geometry.buffer(0) for zone in zones]))
     traced = [as_traced(zone) for zone in zones]
     x = np.unique(np.concatenate([zone.flank[:, 0] for zone in traced]))
     widths = np.array([zone.half_width(x) for zone in traced])

@@ -1,7 +1,11 @@
-"""Where a field that is symmetrical about the wind's axis, and falls away from it, stands at or above a level."""
+"""Where a surface stands at or above a level.
+
+Unless it is said to be lopsided, it must be symmetrical about the wind's axis and fall away from it.
+"""
 
 from collections.abc import Callable
 
+import contourpy
 import numpy as np
 import shapely
 
@@ -14,6 +18,57 @@ FARTHEST = 100_000.0
 _DOWNWIND = np.geomspace(0.01, FARTHEST, 500)
 _AXIS = np.concatenate([-_DOWNWIND[::-1], [0.0], _DOWNWIND])
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 97))) / 2
+_SEARCHED = np.geomspace(0.05, FARTHEST, 300)
+_RINGS, _RAYS = 250, 720
+
+
+def warn_cut_off() -> None:
+    message = f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it."
+    caution(UNDERSTATED("effect-cut-off"), message)
+
+
+def all_round(surface: Surface) -> Array:
+    """Its values on rings 5 % apart (rows), at every degree from straight downwind round to the same again."""
+    angles = np.radians(np.arange(361))
+    return surface(np.outer(_SEARCHED, np.cos(angles)), np.outer(_SEARCHED, np.sin(angles)))
+
+
+def lopsided_bound(surface: Surface, level: float) -> float:
+    """A distance from the release that holds all the ground at or above the level; 0 if there is none."""
+    rings = _SEARCHED[(all_round(surface) >= level).any(axis=1)]
+    if _SEARCHED[-1] in rings:
+        warn_cut_off()
+    return min(1.2 * float(rings.max(initial=0)), FARTHEST)
+
+
+def lopsided_outline(surface: Surface, level: float, bound: float | None = None) -> shapely.Geometry:
+    """Marching squares on a polar lattice within ``bound`` metres, with each corner then moved onto the edge."""
+    radius = lopsided_bound(surface, level) if bound is None else bound
+
+    def place(ray: Array, ring: Array) -> Array:
+        return radius * (np.maximum(ring, 0.01) / _RINGS) ** 2 * np.exp(2j * np.pi * ray / _RAYS)
+
+    def holds(ray: Array, ring: Array) -> Array:
+        points = place(ray, ring)
+        return surface(points.real, points.imag) >= level
+
+    def on_edge(corners: Array) -> Array:
+        low, high = np.floor(corners.T)[..., None], np.ceil(corners.T)[..., None]
+        start = np.where(holds(*low), low, high)
+        step, ones = low + high - 2 * start, np.ones(len(corners))
+        part = _edge(lambda parts: holds(*(start + step * parts)), 0 * ones, ones, rounds=3)
+        return place(*(start + step * part[:, None])).view(float)
+
+    if radius == 0:
+        return shapely.Polygon()
+    lattice = contourpy.contour_generator(z=1.0 * holds(*np.meshgrid(np.arange(_RAYS + 1), np.arange(_RINGS + 1))))
+    rings = [np.split(points, ends[1:-1]) for points, ends in zip(*lattice.filled(0.5, 2), strict=True)]
+    parts = shapely.transform([shapely.Polygon(own[0], own[1:]) for own in rings], on_edge)
+    # Rounding closes the lattice's seam, and the speck that it leaves out at the release is put back.
+    speck = [shapely.Point(0, 0).buffer(radius * 1e-6)] if holds(np.arange(_RAYS), np.zeros(_RAYS)).all() else []
+    return (
+        shapely.union_all([*shapely.buffer(parts, 0), *speck], grid_size=1e-6).buffer(0) if rings else shapely.Polygon()
+    )
 
 
 def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array:
@@ -21,10 +76,7 @@ def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array
     axis = _AXIS[::5] if coarse else _AXIS
     above = surface(axis, np.zeros_like(axis)) >= level
     if above[0] or above[-1]:
-        caution(
-            UNDERSTATED("effect-cut-off"),
-            f"The effect goes on past {FARTHEST / 1000:.0f} km, where georisk stops following it.",
-        )
+        warn_cut_off()
     padded = np.concatenate([[False], above, [False]])
     changes = np.flatnonzero(padded[1:] != padded[:-1])
     before, after = axis[np.maximum(changes - 1, 0)], axis[np.minimum(changes, len(axis) - 1)]
@@ -33,14 +85,18 @@ def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array
     return _edge(lambda x: surface(x, np.zeros_like(x)) >= level, inside, outside, 2 if coarse else 5).reshape(-1, 2)
 
 
-def farthest_downwind(surface: Surface, level: float) -> float | None:
-    """The farthest distance downwind (m) that reaches ``level``, or None if it is reached nowhere."""
+def farthest_downwind(surface: Surface, level: float, is_lopsided: bool = False) -> float | None:
+    """The farthest distance (m) that reaches ``level``, if any does: downwind, or for a lopsided surface any way."""
+    if is_lopsided:
+        return float(np.hypot(*shapely.get_coordinates(lopsided_outline(surface, level)).T).max(initial=0)) or None
     spans = spans_on_axis(surface, level)
     return float(spans[-1, 1]) if len(spans) else None
 
 
-def outline(surface: Surface, level: float) -> shapely.Geometry:
+def outline(surface: Surface, level: float, is_lopsided: bool = False) -> shapely.Geometry:
     """The area at or above ``level``, in the wind's frame."""
+    if is_lopsided:
+        return lopsided_outline(surface, level)
     sides = [np.column_stack(flank) for flank in flanks(surface, level)]
     parts = [shapely.Polygon(np.vstack([side * (1, -1), side[::-1]])) for side in sides]
     return shapely.Polygon() if not parts else parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)

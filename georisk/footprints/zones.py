@@ -23,14 +23,22 @@ class Zone(ABC):
         """The greatest distance from the release, in metres."""
 
     @property
-    @abstractmethod
     def corner_radii(self) -> tuple[float, ...]:
         """Distances from the release at which the zone's width changes abruptly."""
+        return ()
 
     @property
-    @abstractmethod
     def is_round(self) -> bool:
         """Whether it is the same in every wind direction."""
+        return False
+
+    @property
+    def is_lopsided(self) -> bool:
+        return False
+
+    @property
+    def sides(self) -> tuple["Zone", "Zone"]:
+        return self, self
 
     @property
     @abstractmethod
@@ -43,13 +51,17 @@ class Zone(ABC):
 
         For each crossing: the index of its radius, its angle off the axis in degrees, and +1 if the zone lies towards
         the axis from there or -1 if away. So the zone is the signed sum of arcs that start on the axis.
+        A lopsided zone gives the crossings of both sides, at half weight.
         """
 
     @abstractmethod
     def lethality(self, downwind: Values, crosswind: Values) -> Array: ...
 
     def tabulate(self, radii: Array, step: float) -> Array:
-        """Mean lethality at each radius (rows) over each ``step`` degrees off the axis, as far round as it goes."""
+        """Mean lethality at each radius (rows) over each ``step`` degrees off the axis, as far round as it goes.
+
+        Of a lopsided footprint it is the mean of the two sides.
+        """
         row, angle, sign = self.crossings(radii)
         return _covered(row, angle / step, sign * self.lethality_inside, len(radii), round(180 / step))
 
@@ -71,8 +83,11 @@ def _covered(row: Array, position: Array, weight: Array, rows: int, cells: int) 
 
 @dataclass(frozen=True)
 class Drawn(Zone):
-    """A shape given by a formula."""
+    """A shape given by a formula or by its outline, which is laid on the map with its edge exact."""
 
+
+@dataclass(frozen=True)
+class _ByFormula(Drawn):
     @abstractmethod
     def arcs(self, radius: Array) -> list[tuple[Array, Array]]:
         """Where circles about the release run inside the zone: from and to, 0 to 180 degrees off the wind's axis."""
@@ -93,7 +108,7 @@ class Drawn(Zone):
 
 
 @dataclass(frozen=True)
-class Sector(Drawn):
+class Sector(_ByFormula):
     """A slice of a circle with its tip at the release; ``arc`` is the full angle in degrees."""
 
     radius: float
@@ -122,7 +137,7 @@ class Sector(Drawn):
 
 
 @dataclass(frozen=True)
-class Ellipse(Drawn):
+class Ellipse(_ByFormula):
     """An ellipse or a circle, its ``centre`` so many metres downwind."""
 
     half_length: float

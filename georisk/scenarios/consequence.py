@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from georisk.footprints import Ellipse, Sector, Zone
+from shapely.affinity import translate
+
+from georisk.footprints import Ellipse, Outlined, Sector, Zone
 from georisk.footprints.tracing import Surface, farthest_downwind
 from georisk.rules import Rules
 from georisk.scenarios.effect import Effect, Quantity
@@ -55,6 +57,8 @@ class Consequence:
     @property
     def bearing(self) -> float | None:
         """The way that the outcome points, if it does not turn with the wind."""
+        if (zone := self.outcome.zone) is not None and zone.bearing is not None:
+            return zone.bearing
         return None if self.effect is None else self.effect.bearing
 
     @property
@@ -83,10 +87,8 @@ class Consequence:
         return level_of(threshold, self.effect, self.substance)
 
     def distance_to(self, surface: Surface, level: float) -> float | None:
-        return self._checked(farthest_downwind(surface, level))
-
-    def _checked(self, distance: float | None) -> float | None:
-        if distance is not None and self.effect is not None:
+        assert self.effect is not None
+        if (distance := farthest_downwind(surface, level, self.effect.is_lopsided)) is not None:
             self.effect.check_distance(distance)
         return distance
 
@@ -101,10 +103,12 @@ class Consequence:
         if size is None or size <= 0:
             return None
         if isinstance(spec, CircleSpec):
-            return Ellipse.circle(size, spec.offset, spec.lethality)
-        if isinstance(spec, SectorSpec):
-            return Sector(spec.lethality, size, spec.arc)
-        return Ellipse(spec.lethality, size / 2, spec.width / 2, spec.offset + size / 2)
+            zone: Zone = Ellipse.circle(size, spec.offset, spec.lethality)
+        elif isinstance(spec, SectorSpec):
+            zone = Sector(spec.lethality, size, spec.arc)
+        else:
+            zone = Ellipse(spec.lethality, size / 2, spec.width / 2, spec.offset + size / 2)
+        return Outlined(spec.lethality, translate(zone.geometry, 0, spec.offset_left)) if spec.offset_left else zone
 
     def _modelled_size(self, extent: SizedByModel) -> float | None:
         if extent.lethality is not None:

@@ -103,8 +103,8 @@ def distance_rows(consequence: Consequence, thresholds: dict[str, tuple[Surface,
     """The farthest distance downwind to each threshold; None where it is not reached."""
     found = {name: consequence.distance_to(*threshold) for name, threshold in thresholds.items()}
     if consequence.outcome.zone is not None:
-        zone = consequence.zone
-        found[f"zone ({consequence.outcome.zone.shape})"] = None if zone is None else zone.geometry.bounds[2]
+        zone, name = consequence.zone, f"zone ({consequence.outcome.zone.shape})"
+        found[name] = None if zone is None else zone.reach if zone.is_lopsided else zone.geometry.bounds[2]
     release, effect = consequence.release, consequence.effect
     known = consequence.ids | {"rate_kg_s": release and release.rate}
     return [

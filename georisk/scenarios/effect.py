@@ -66,6 +66,8 @@ class Effect:
         For a flash fire, its zone, where that is quicker to find than by tracing ``value``.
     is_compact
         Whether the ground that it reaches is always about as long as it is wide, or longer.
+    is_lopsided
+        Whether it differs left and right of its axis, or peaks off it.
     """
 
     quantity: Quantity
@@ -83,6 +85,7 @@ class Effect:
     impulse: Surface | None = None
     flammable_ground: Callable[[], tuple[Zone, ...]] | None = None
     is_compact: bool = False
+    is_lopsided: bool = False
 
     def at_height(self, height: float) -> Surface:
         return lambda downwind, crosswind: self.value(downwind, crosswind, height)

@@ -47,14 +47,16 @@ class Load:
         return np.exp(self.table.at(downwind - self.centre, crosswind))
 
 
-def _logged(surface: Surface) -> Surface:
-    return lambda x, y: np.asarray(safe_log(surface(x, y)))
+def _table(surface: Surface, effect: Effect, limits: list[float], is_round: bool, most: int = 160_000) -> Table:
+    def logged(x: Array, y: Array) -> Array:
+        return np.asarray(safe_log(surface(x, y)))
+
+    return Table.sample(logged, *np.log(limits), is_round=is_round, is_lopsided=effect.is_lopsided, most=most)
 
 
 @lru_cache(maxsize=8)
 def heat_table(effect: Effect, height: float, faintest: float = FAINTEST_HEAT) -> Table:
-    limits = np.log([faintest, _STRONGEST_HEAT])
-    return Table.sample(_logged(effect.at_height(height)), *limits, is_round=effect.centre == 0, most=2500)
+    return _table(effect.at_height(height), effect, [faintest, _STRONGEST_HEAT], effect.centre == 0, 2500)
 
 
 def load_of(effect: Effect, model: str, height: float, fatal: tuple[Zone, ...]) -> Load:
@@ -63,11 +65,11 @@ def load_of(effect: Effect, model: str, height: float, fatal: tuple[Zone, ...]) 
         table = heat_table(effect, height, FAINTEST_HEAT)
     elif effect.quantity is Quantity.OVERPRESSURE:
         centre, fatal = effect.centre or 0.0, ()
-        table = Table.sample(_logged(lambda x, y: surface(x + centre, y)), np.log(FAINTEST_BLAST), is_round=True)
+        table = _table(lambda x, y: surface(x + centre, y), effect, [FAINTEST_BLAST], effect.centre is not None)
     else:
         peak, seconds = effect.passage(height, 2.0) if effect.passage else (surface, None)
         # So faint a gas often goes on past where any model holds, which matters to no lethal outcome.
         with cautions_to(lambda message: None):
-            table, fatal = Table.sample(_logged(peak), np.log(FAINTEST_GAS), most=3000), ()
+            table, fatal = _table(peak, effect, [FAINTEST_GAS], False, 3000), ()
         passage = seconds and table.alike(lambda x, y: np.log(np.clip(seconds(x, y), 1e-3, 1e9)))
     return Load(effect.quantity, model, table, centre, effect.duration, effect.gas_density, fatal, passage)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georisk.findings import INPUT, Caution, caution, cautions_to, some_of
+from georisk.findings import INPUT, UNDERSTATED, Caution, InputError, caution, cautions_to, some_of
 from georisk.footprints import EVERYONE, Term, Zone
 from georisk.footprints.cloud import FlammableCloud
 from georisk.footprints.terms import together
@@ -116,13 +116,23 @@ def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
         "; with ".join(descriptions),
         "; ".join(dict.fromkeys(harms)),
         stages[cloud.largest] if stages and cloud else together(joined) if joined else (),
-        None if burns_cloud else consequence.bearing,
+        _bearing([effect for effect, _ in checked]),
         cloud,
         stages,
         explosion,
         tuple(part.load for part in parts if part.load),
         tuple(warning for effect, reach in checked if reach for warning in _near_warnings(effect, reach)),
     )
+
+
+def _bearing(joined: list[Effect]) -> float | None:
+    """Effects of one accident are laid out together. Those that are the same all round fit any bearing."""
+    bearings = [effect.bearing for effect in joined if effect.centre != 0] or [joined[0].bearing]
+    if len(set(bearings)) > 1:
+        way = "turn with the wind" if bearings[0] is None else f"point at {bearings[0]:g}°"
+        message = f"Effects joined by also do not point the same way, and are all taken to {way}. Make them outcomes."
+        caution(UNDERSTATED("mixed-bearings"), message)
+    return bearings[0]
 
 
 def _reach(terms: Terms) -> float:
@@ -143,6 +153,8 @@ def _part(consequence: Consequence, with_loads: bool) -> _Part:
 def _load(consequence: Consequence, fatal: tuple[Zone, ...]) -> Load | None:
     effect, spec = consequence.effect, consequence.outcome.effect
     assert effect is not None and spec is not None
+    if effect.is_lopsided:
+        caution(UNDERSTATED("lopsided-load"), "Loads and planning zones may miss one side of a lopsided effect.")
     return None if effect.fatal_level else load_of(effect, spec.model, consequence.method.receptor_height, fatal)
 
 
@@ -171,6 +183,8 @@ def _burning(
         harm += f", and from {rules[0].overpressure / 1000:.3g} kPa"
         where = f"of strength {spec.strength:g} at its centre" if spec.strength else "where it lies in congestion"
         name += f", with a multi-energy blast {where},"
+        if not spec.strength and any(zone.is_lopsided for terms in others for zone, _ in terms):
+            raise InputError("an explosion in congestion cannot take a lopsided effect under also. Make it an outcome.")
     stages = []
     for stage in cloud.stages:
         # Outcomes that burn alike share their footprints, and so the engine's work on them.

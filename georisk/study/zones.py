@@ -30,26 +30,31 @@ Extent = Annotated[
 ]
 
 
-class CircleSpec(Spec):
+class _Shape(Spec):
+    """With a ``bearing`` it points that way in every wind. ``offset_left`` moves it across its axis."""
+
+    lethality: Share = 1.0
+    bearing: Annotated[float, quantity(units.ANGLE, 0, 360)] | None = None
+    offset_left: Offset = 0.0
+
+
+class CircleSpec(_Shape):
     shape: Literal["circle"]
     radius: Extent
     offset: Offset = 0.0
-    lethality: Share = 1.0
 
 
-class SectorSpec(Spec):
+class SectorSpec(_Shape):
     shape: Literal["sector"]
     radius: Extent
     arc: Annotated[float, quantity(units.ANGLE, 0, 360, above=True)]
-    lethality: Share = 1.0
 
 
-class EllipseSpec(Spec):
+class EllipseSpec(_Shape):
     shape: Literal["ellipse"]
     length: Extent
     width: Size
     offset: Offset = 0.0
-    lethality: Share = 1.0
 
 
 ZoneSpec = Annotated[CircleSpec | SectorSpec | EllipseSpec, Field(discriminator="shape")]
