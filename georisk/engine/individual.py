@@ -83,13 +83,22 @@ def _swept(footprint: Footprint, cases: Sequence[Case], radius: Array, upwind: A
         def between(start: Array, end: Array) -> Array:  # type: ignore[misc]
             return np.sum([case.frequency * polar.wind_between(case, start, end) for case in cases], axis=0)
 
+    if not footprint.is_lopsided:
+        return _within_arcs(footprint, radius, upwind, lambda at, angle: between(at - angle, at + angle))
+    left, right = footprint.sides
+    on_left = _within_arcs(left, radius, upwind, lambda at, angle: between(at, at + angle))
+    return on_left + _within_arcs(right, radius, upwind, lambda at, angle: between(at - angle, at))
+
+
+def _within_arcs(footprint: Footprint, radius: Array, upwind: Array, often: Callable[[Array, Array], Array]) -> Array:
+    """``often`` gives the frequency of the winds that put a point within an angle of the axis."""
     if isinstance(footprint, Zone):
         row, angle, sign = footprint.crossings(radius)
-        risk = np.bincount(row, sign * between(upwind[row] - angle, upwind[row] + angle), len(radius))
+        risk = np.bincount(row, sign * often(upwind[row], angle), len(radius))
         return footprint.lethality_inside * np.maximum(risk, 0)
     table = footprint.tabulate(radius, polar.STEP / 2)
     edges = np.arange(table.shape[1] + 1) * polar.STEP / 2
-    return (table * np.diff(between(upwind[:, None] - edges, upwind[:, None] + edges))).sum(axis=1).clip(0)
+    return (table * np.diff(often(upwind[:, None], edges))).sum(axis=1).clip(0)
 
 
 def _along_few(footprint: Footprint, cases: Sequence[Case], radius: Array, upwind: Array, continuous: bool) -> Array:
@@ -100,7 +109,7 @@ def _along_few(footprint: Footprint, cases: Sequence[Case], radius: Array, upwin
                 frequencies[0.0 if footprint.is_round else wind_from] += case.frequency * share
     risk = np.zeros(len(radius))
     for wind_from, frequency in frequencies.items():
-        off_axis = np.radians(upwind - wind_from)
+        off_axis = np.radians(wind_from - upwind)
         risk += frequency * footprint.lethality(radius * np.cos(off_axis), radius * np.sin(off_axis))
     return risk
 

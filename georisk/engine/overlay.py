@@ -46,6 +46,8 @@ class _Bins:
     def deaths(self, footprint: Footprint) -> Array:
         if not len(self.occupied) or self.radii[self.occupied[0]] > footprint.reach:
             return _NOBODY
+        if footprint.is_lopsided:
+            return polar.lopsided_deaths(footprint, self.radii[self.occupied], self.cells[self.occupied])
         deaths = np.zeros((1, polar.ANGLES))
         if isinstance(footprint, Zone):
             radii, sums = self._sums
@@ -117,7 +119,7 @@ class Overlay:
         if wind_from is None:
             deaths = self._binned(pattern, drawn, points=False).deaths(footprint)
             return deaths + self._binned(pattern, drawn, points=True).deaths(footprint) if len(self._points) else deaths
-        off_axis = np.radians(self._upwind - wind_from[:, None])
+        off_axis = np.radians(wind_from[:, None] - self._upwind)
         lethality = footprint.lethality(self._radius * np.cos(off_axis), self._radius * np.sin(off_axis))
         at_points = lethality @ self._people.shares(pattern, self._points)
         if not isinstance(footprint, Drawn):

@@ -15,6 +15,7 @@ from georisk.arrays import Array
 from georisk.compiled import compiled
 from georisk.engine.cases import NEAREST, Case
 from georisk.footprints import Field, Footprint
+from georisk.footprints.field import by_side
 from georisk.weather.steps import Steps
 
 ANGLES = 720
@@ -77,6 +78,27 @@ _NO_CELLS = np.zeros((0, 1), np.float32)
 @lru_cache(maxsize=1024)
 def cells_on_rings(field: Field, scale: Scale, step: float) -> Cells:
     return Cells.of(field, _rings(scale), step, scale.is_fine)
+
+
+def lopsided_risk(footprint: Footprint, radii: Array, wind: Array) -> Array:
+    """At each radius (rows) and node, given the frequency of each cell of wind."""
+    return _without_noise(np.fft.irfft(_spectrum(footprint, radii, len(wind)).conj() * np.fft.rfft(wind)))
+
+
+def lopsided_deaths(footprint: Footprint, radii: Array, people: Array) -> Array:
+    """With the wind from each node, given the people at each radius (rows) in each cell."""
+    spectrum = _spectrum(footprint, radii, ANGLES) * np.fft.rfft(people.astype(float))
+    return _without_noise(np.roll(np.fft.irfft(spectrum.sum(axis=0)), 1))
+
+
+def _spectrum(footprint: Footprint, radii: Array, nodes: int) -> Array:
+    """Of the cells all round, from the axis to the left. A point lies left of a wind from a greater bearing."""
+    left, right = by_side(footprint, radii, 360 / nodes).astype(float)
+    return np.fft.rfft(np.hstack([left, right[:, ::-1]]))
+
+
+def _without_noise(sums: Array) -> Array:
+    return np.where(sums > 1e-7 * np.abs(sums).max(initial=0), sums, 0.0)
 
 
 def coarsened(cells: Array) -> Array:

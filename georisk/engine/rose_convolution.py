@@ -104,9 +104,13 @@ def _on_rings(
     for (weights, density), members in groups.items():
         fields = [(frequency, field) for frequency, field in members if field.reach >= radii[0]]
         for frequency, zone in fields:
-            if isinstance(zone, Zone):
+            if zone.is_lopsided:
+                tables[weights] += polar.lopsided_risk(zone, radii, frequency * _cells(density, nodes))
+            elif isinstance(zone, Zone):
                 _add_zone(zone, radii, _running(density, nodes), frequency, tables[weights])
-        fields = [(frequency, field) for frequency, field in fields if isinstance(field, Field)]
+        fields = [
+            (frequency, field) for frequency, field in fields if isinstance(field, Field) and not field.is_lopsided
+        ]
         for _, field in fields:
             if field not in cells:
                 cells[field] = (
@@ -170,7 +174,9 @@ def _of_own_winds(
     coarse: dict[_Weights, Array] = defaultdict(lambda: np.zeros((len(rings), len(_COARSE_NODES)), np.float32))
     fine: dict[_Weights, Array] = defaultdict(lambda: np.zeros((len(rings), polar.ANGLES), np.float32))
     for (weights, footprint), wind in own.items():
-        if isinstance(footprint, Zone):
+        if footprint.is_lopsided:
+            fine[weights] += polar.lopsided_risk(footprint, rings, wind)
+        elif isinstance(footprint, Zone):
             _add_zone(footprint, rings, polar.running(polar.coarsened(wind)[None]), 1.0, coarse[weights])
         else:
             cells = polar.cells_on_rings(footprint, scale, polar.STEP)
