@@ -64,6 +64,11 @@ class Caution(str):
 
     tag: Tag
 
+    def as_finding(self, share_of_risk: float, applies_to: Iterable[str] = ()) -> dict[str, Any]:
+        """As a summary lists it."""
+        found = {"code": self.tag.code, "severity": self.tag.severity.value, "message": str(self)}
+        return found | {"applies_to": list(applies_to), "share_of_risk": share_of_risk}
+
 
 def caution(tag: Any, message: Any = None) -> None:
     """Warn: into the results during a run, and as a ``ModelWarning`` when a model is called on its own."""

@@ -10,7 +10,7 @@ import georisk
 from georisk.cli import terminal
 from georisk.cli.studies import StudyArgument
 from georisk.export.style import plain
-from georisk.findings import caution
+from georisk.findings import INPUT, caution
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -59,7 +59,8 @@ def effects(
 
             threats = laid_out(study, Selection(**chosen), threshold or (), wind_from)
             if threats.zones is None:
-                caution("No incident is at a point of a releases layer, so no threat zones are drawn.")
+                message = "No incident is at a point of a releases layer, so no threat zones are drawn."
+                caution(INPUT("no-threat-zones"), message)
             table, written = threats.distances, save_threats(threats, list(warnings), output)
         if as_json:
             terminal.show_json(table.astype(object).where(table.notna(), None).to_dict("records"))

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from georisk.cli import terminal
+from georisk.export.files.folder import writing
 from georisk.findings import InputError
 
 _PLACE = "LON,LAT, or the id of a receptor or source."
@@ -40,7 +41,6 @@ def profile(
     """Plot individual risk along a line, or with no line along the study's transects."""
     from georisk.comparison.profiles import position_of, profile_of
     from georisk.comparison.saved_results import Saved
-    from georisk.export.figures.profile import write_profiles
     from georisk.gis.shapes import proj_offline
 
     if (start is None) != (not ends):
@@ -60,8 +60,24 @@ def profile(
                 raise InputError(f"{saved.folder}: the study had no transects. Give a line with --from and --to.")
             for transect, rows in table.groupby("transect", sort=False):
                 profiles[f"{name}: {transect}" if len(results) > 1 else transect] = rows.drop(columns="transect")
-        write_profiles(profiles, f"From {' to '.join(stops)}" if stops else "Transects", output)
+        _write_profiles(profiles, f"From {' to '.join(stops)}" if stops else "Transects", output)
     print(f"Wrote {output}.")
+
+
+def _write_profiles(profiles: dict[str, Any], title: str, path: Path) -> None:
+    import pandas as pd
+
+    from georisk.export.figures.charts import profile_chart
+    from georisk.export.figures.png import save_png
+    from georisk.export.files.tables import write_csv
+
+    if path.suffix.lower() == ".png":
+        save_png({title: profile_chart(profiles)}, path)
+    elif path.suffix.lower() == ".csv":
+        with writing(path):
+            write_csv(pd.concat(profiles, names=["profile"]).reset_index(0), path)
+    else:
+        raise InputError(f"{path}: give a name that ends in .png for a plot, or .csv for its figures.")
 
 
 def criteria(

@@ -33,7 +33,7 @@ def substance(
             from georisk.api.reference import catalogue_for
             from georisk.calculators.flammability import flammability_diagram
             from georisk.export.figures.diagrams import flammability_triangle
-            from georisk.export.figures.plots import save_png
+            from georisk.export.figures.png import save_png
 
             save_png(flammability_triangle(**flammability_diagram(catalogue_for(study).find(name))), diagram)
         (terminal.show_json if as_json else _show_sheet)(sheet)
@@ -140,7 +140,7 @@ def validate(
 ) -> None:
     """Score the default models against field trials, beside other models' published scores."""
     from georisk.export.figures.diagrams import observed_against_predicted
-    from georisk.export.figures.plots import save_png
+    from georisk.export.figures.png import save_png
     from georisk.validation import trials
 
     def cells(score: Any) -> list[str]:

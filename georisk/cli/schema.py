@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from georisk.export.files.folder import writing
 from georisk.findings import InputError
 
 
@@ -22,12 +23,10 @@ def schema(
     if output is None:
         print(text)
         return
-    try:
+    with writing(output):
         if output.is_file() and output.stat().st_size and b'"title": "georisk study"' not in output.read_bytes():
             raise InputError(f"{output}: this file is not georisk's schema, and was left as it is. Name another.")
         output.write_bytes(f"{text}\n".encode())
-    except OSError as error:
-        raise InputError(f"{output}: it cannot be written ({error.strerror}). Check the path.") from None
 
 
 COMMANDS: tuple[Callable[..., None], ...] = (schema,)

@@ -11,6 +11,7 @@ from georisk.examples import DEFAULT_EXAMPLE, example_names
 from georisk.export.files.folder import check_folder
 from georisk.export.files.names import RESULT_FILES
 from georisk.export.style import plain, scientific
+from georisk.findings import cautions_to
 
 StudyArgument = Annotated[Path, typer.Argument(help="The study file.", metavar="STUDY")]
 
@@ -87,12 +88,14 @@ def _run_study(study: Path, output: Path) -> None:
 
         result = assess(study, GivenLayers(), progress)
         progress("Writing results", 0, 0)
-        result.save(output)
-    for warning in result.warnings:
+        warnings = result.warnings
+        with cautions_to(warnings.append):
+            result.save(output)
+    for warning in warnings:
         terminal.say("warning", warning)
     print(terminal.printable(result.summary["name"]))
     pages = {"Map": str(output.resolve() / "map.html"), "Report": str(output.resolve() / "report.html")}
-    terminal.show_pairs(_headlines(result.summary) | {"Warnings": str(len(result.warnings))} | pages)
+    terminal.show_pairs(_headlines(result.summary) | {"Warnings": str(len(warnings))} | pages)
     if conclusion := (result.summary.get("planning") or {}).get("conclusion"):
         print(terminal.printable(conclusion))
 

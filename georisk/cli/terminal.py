@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from georisk.findings import cautions_to
+from georisk.findings import Caution, cautions_to
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LOG_SECONDS = 10.0
@@ -22,9 +22,9 @@ def say(kind: str, message: str) -> None:
 
 
 @contextmanager
-def warnings_shown() -> Iterator[Collection[str]]:
+def warnings_shown() -> Iterator[Collection[Caution]]:
     """Show the block's warnings after it, each once."""
-    heard: dict[str, None] = {}
+    heard: dict[Caution, None] = {}
     with cautions_to(heard.setdefault):
         yield heard
     sys.stdout.flush()

@@ -5,15 +5,12 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from georisk.cli import terminal
-from georisk.findings import InputError, caution, cautions_to
-
-if TYPE_CHECKING:
-    from georisk.study.weather import WeatherSpec
+from georisk.findings import Caution, InputError, caution, cautions_to
 
 _AIR = {
     "temperature": lambda value: f"{value - 273.15:.1f} degC",
@@ -73,7 +70,10 @@ def weather(
         if output is None and not (as_json or as_yaml):
             output = Path(f"{Path(file.name.removesuffix('.gz')).stem}_rose.png")
         if output:
-            _draw(spec, file.name, output)
+            from georisk.export.figures.png import save_png
+            from georisk.export.figures.roses import rose_chart
+
+            save_png({file.name: rose_chart(spec.resolved(), radius=150)}, output)
         section = as_study_section(spec)
         if as_json:
             terminal.show_json(section | {"observations": spec.observations, "warnings": list(warnings)})
@@ -110,26 +110,14 @@ def _settings_as_options() -> Iterator[None]:
         message = re.sub(r"(typical|the) cloud_cover", r"\1 --cloud-cover", message)
         return re.sub(r"--\w+", lambda match: match[0].replace("_", "-"), message)
 
-    heard: list[str] = []
+    heard: list[Caution] = []
     try:
         with cautions_to(heard.append):
             yield
     except InputError as error:
         raise InputError(*map(reworded, error.problems)) from None
     for message in heard:
-        caution(reworded(message))
-
-
-def _draw(spec: "WeatherSpec", title: str, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    from georisk.export.figures.plots import save_png
-    from georisk.export.figures.roses import ROSES_SIZE, draw_roses
-
-    figure = Figure(figsize=ROSES_SIZE, layout="constrained")
-    draw_roses(figure, spec.resolved())
-    figure.suptitle(title, parse_math=False)
-    save_png(figure, path)
+        caution(message.tag, reworded(message))
 
 
 def _show(section: dict[str, Any], found: dict[str, Any]) -> None:

@@ -1,25 +1,30 @@
 """Two saved results, before and after, and how they differ."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from affine import Affine
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from georisk._version import __version__
 from georisk.arrays import Array
-from georisk.comparison.saved_results import Raster, Saved
-from georisk.findings import InputError, some_of
+from georisk.comparison import rasters
+from georisk.comparison.rasters import Raster
+from georisk.comparison.saved_results import Saved, is_cut_off
+from georisk.findings import INPUT, RANGE, Findings, InputError, some_of
 from georisk.gis.frame import ELLIPSOID
 from georisk.planning.verdicts import UNDETERMINED, VERDICTS
 
 SIDES = ("before", "after")
 VERDICT_KEYS = ["criteria", "subject", "id"]
+NO_CHANGE = "no change"
 
-_FARTHEST_APART, _MOST_CELLS, _ROWS_AT_ONCE = 200_000.0, 25_000_000, 256
+_FARTHEST_APART = 200_000.0
+# A smaller change would be written as 0.0 %.
+_SAME = 5e-4
 _FIGURES = {
     "max_individual_risk": ("individual_risk", "max"),
     "max_in_populated_area": ("individual_risk", "max_in_populated_area"),
@@ -50,25 +55,32 @@ def compared(before: Saved, after: Saved) -> tuple[Raster, dict[str, pd.DataFram
         raise InputError(
             f"{before.folder} and {after.folder} are of sites {gap / 1000:,.0f} km apart. Compare those of one place."
         )
-    warnings: list[str] = []
-    difference = _difference(before, after, warnings)
+    findings = Findings()
+    difference, is_exact = _difference(before, after, findings)
     curves = [
         each.table("fn_curve", "fatalities", "frequency").assign(result=side)[["result", "fatalities", "frequency"]]
         for side, each in zip(SIDES, (before, after), strict=True)
     ]
     tables = {
         "fn_curves": pd.concat([curve for curve in curves if len(curve)] or curves[:1], ignore_index=True),
-        "verdict_changes": _verdict_changes(before, after, warnings),
-        "receptor_changes": _receptor_changes(before, after, warnings),
+        "verdict_changes": _verdict_changes(before, after, findings),
+        "receptor_changes": _receptor_changes(before, after, findings),
     }
     figures = {name: _pair(*(_figure(each, name) for each in (before, after))) for name in _FIGURES}
     if sum(each.summary["societal_risk"].get("assessed", True) for each in (before, after)) == 1:
-        warnings.append("Only one of the studies has a population layer, so societal risk is not compared.")
-    if (versions := {each.summary.get("georisk_version") for each in (before, after)}) and len(versions) > 1:
-        warnings.append("Different versions of georisk made the results, which may account for some of the change.")
-    areas = [
-        {c["level"]: c["area_m2"] for c in s.summary["individual_risk"].get("contours", [])} for s in (before, after)
-    ]
+        message = "Only one of the studies has a population layer, so societal risk is not compared."
+        findings.warn(INPUT("compared-population-missing"), message)
+    if before.summary.get("georisk_version") != after.summary.get("georisk_version"):
+        message = "Different versions of georisk made the results, which may account for some of the change."
+        findings.warn(INPUT("compared-versions-differ"), message)
+    levels = {each["level"] for s in (before, after) for each in s.summary["individual_risk"].get("contours", [])}
+    rise, fall = (abs(float(most(difference.values, initial=0))) for most in (np.nanmax, np.nanmin))
+    highest = figures["max_individual_risk"]
+    gap = highest["after"] - highest["before"]
+    # A result without findings is from when the highest risk was that of a cell, and so moved with the cells.
+    of_cells = not is_exact and not all("findings" in each.summary for each in (before, after))
+    if of_cells and highest["change"] != NO_CHANGE and abs(gap) > 2 * (rise if gap > 0 else fall):
+        highest["change"] = "not compared (read off different cells)"
     changes = tables["verdict_changes"]["change"].value_counts()
     summary = {
         "format_version": 1,
@@ -76,16 +88,11 @@ def compared(before: Saved, after: Saved) -> tuple[Raster, dict[str, pd.DataFram
         "conclusion": _conclusion(figures, changes, any("verdicts.csv" in s.summary["files"] for s in (before, after))),
         **{side: _described(each) for side, each in zip(SIDES, (before, after), strict=True)},
         "figures": figures,
-        "contours": [
-            {"level": level} | _pair(*(each.get(level, 0.0) for each in areas))
-            for level in sorted({*areas[0], *areas[1]}, reverse=True)
-        ],
-        "difference": {
-            "greatest_rise": float(np.nanmax(difference.values, initial=0)),
-            "greatest_fall": abs(float(np.nanmin(difference.values, initial=0))),
-        },
+        "contours": [_contour(level, (before, after), rise > 0, fall > 0) for level in sorted(levels, reverse=True)],
+        "difference": {"greatest_rise": rise, "greatest_fall": fall},
         "verdict_changes": {str(change): int(count) for change, count in changes.items()},
-        "warnings": warnings,
+        "warnings": findings.warnings,
+        "findings": [heard.as_finding(1.0) for heard, _ in findings.cautions],
     }
     return difference, tables, summary
 
@@ -103,54 +110,49 @@ def _figure(saved: Saved, name: str) -> float | None:
     return saved.summary.get(section, {}).get(key)
 
 
-def _pair(before: float | None, after: float | None) -> dict[str, float | None]:
-    return {"before": before, "after": after, "ratio": after / before if before and after is not None else None}
+def _pair(before: float | None, after: float | None) -> dict[str, Any]:
+    ratio = after / before if before and after is not None else None
+    return {"before": before, "after": after, "ratio": ratio, "change": change_in_words(before, after)}
 
 
-def _difference(before: Saved, after: Saved, warnings: list[str]) -> Raster:
-    """On the cells of the first, split to match a finer second, and carried on to cover it."""
-    old, new = before.risk, after.risk
-    if (old.crs, old.transform, old.values.shape) == (new.crs, new.transform, new.values.shape):
-        return Raster(new.values - old.values, old.transform, old.crs, old.outside + new.outside)
-    place, (rows, columns) = old.transform, old.values.shape
-    along = np.linspace(0, 1, 9)
-    x, y = np.meshgrid(
-        new.transform.c + new.transform.a * new.values.shape[1] * along,
-        new.transform.f + new.transform.e * new.values.shape[0] * along,
+def _difference(before: Saved, after: Saved, findings: Findings) -> tuple[Raster, bool]:
+    old, new = (
+        replace(each.risk, sources=tuple(each.frame.shapes_to(each.risk.crs, each.layer("releases", each.frame)[1])))
+        for each in (before, after)
     )
-    x, y = Transformer.from_crs(new.crs, old.crs, always_xy=True).transform(x, y)
-    x = x - 360 * np.round((x - place.c) / 360) if old.crs.is_geographic else x
-    column, row = np.round((x - place.c) / place.a, 3), np.round((y - place.f) / place.e, 3)
-    left, top = math.floor(min(column.min(), 0)), math.floor(min(row.min(), 0))
-    across, down = math.ceil(max(column.max(), columns)) - left, math.ceil(max(row.max(), rows)) - top
-    split = min(max(round(before.cell_size / after.cell_size), 1), math.sqrt(_MOST_CELLS / across / down))
-    split = math.floor(split) or split
-    shared = Affine(place.a / split, 0, place.c + left * place.a, 0, place.e / split, place.f + top * place.e)
-    values = np.empty((math.ceil(down * split), math.ceil(across * split)), np.float32)
-    east, onward = (
-        shared.c + shared.a * (np.arange(values.shape[1]) + 0.5),
-        Transformer.from_crs(old.crs, new.crs, always_xy=True),
-    )
-    for start in range(0, len(values), _ROWS_AT_ONCE):
-        block = values[start : start + _ROWS_AT_ONCE]
-        x, y = np.meshgrid(east, shared.f + shared.e * (start + np.arange(len(block)) + 0.5))
-        block[:] = new.at(*((x, y) if old.crs == new.crs else onward.transform(x, y))) - old.at(x, y)
-    warnings.append(
-        f"The results are on different grids, of {before.cell_size:g} m and {after.cell_size:g} m cells, so small "
-        "differences along steep edges come from resampling. Give both studies the same grid to avoid that."
-    )
-    if np.isnan(values).any():
-        warnings.append("A grid ends before its risk does, and the difference is left blank beyond it.")
-    return Raster(values, shared, old.crs, old.outside + new.outside)
+    found, is_exact = rasters.difference(old, new)
+    if not is_exact:
+        findings.warn(
+            RANGE("compared-grids-differ"),
+            f"The results are on different grids, of {before.cell_size:g} m and {after.cell_size:g} m cells. A change "
+            "that resampling could account for shows as none: one of a few per cent, or more at a steep edge or a "
+            "source. Run both studies with the same cell_size and crs to see every change.",
+        )
+    if np.isnan(found.values).any():
+        message = "A grid ends before its risk does, and the difference is left blank beyond it."
+        findings.warn(INPUT("compared-grid-cut"), message)
+    return found, is_exact
 
 
-def _verdict_changes(before: Saved, after: Saved, warnings: list[str]) -> pd.DataFrame:
+def _contour(level: float, sides: tuple[Saved, Saved], rose: bool, fell: bool) -> dict[str, Any]:
+    old, new = (
+        sum(each["area_m2"] for each in saved.summary["individual_risk"].get("contours", []) if each["level"] == level)
+        for saved in sides
+    )
+    pair = {"level": level} | _pair(float(old), float(new))
+    if any(is_cut_off(saved.summary, level) for saved in sides) and (rose or fell or pair["change"] != NO_CHANGE):
+        return pair | {"change": "not compared (cut off by a grid)"}
+    # An outline traced on other cells moves by up to half of one, though no risk does.
+    slack = math.sqrt(math.pi * min(old, new)) * max(saved.cell_size for saved in sides)
+    return pair | {"change": NO_CHANGE} if abs(new - old) <= slack and not (rose if new > old else fell) else pair
+
+
+def _verdict_changes(before: Saved, after: Saved, findings: Findings) -> pd.DataFrame:
     old, new = (s.table("verdicts", *VERDICT_KEYS, "use", "verdict", "value", "reason") for s in (before, after))
     both = set(old["criteria"]) & set(new["criteria"])
     if alone := sorted({*old["criteria"], *new["criteria"]} - both):
-        warnings.append(
-            f"Only one of the results was judged against {some_of(alone)}; its verdicts count as added or removed."
-        )
+        message = f"Only one result was judged against {some_of(alone)}; its verdicts count as added or removed."
+        findings.warn(INPUT("compared-criteria-differ"), message)
     table = old.merge(new, "outer", VERDICT_KEYS, suffixes=("_before", "_after"), sort=False)
     table["use"] = table["use_after"].where(table["use_after"].notna(), table["use_before"])
     words = [f"{column}_{side}" for column in ("verdict", "reason") for side in SIDES]
@@ -171,7 +173,7 @@ def _change(before: str, after: str) -> str:
     return "worse" if VERDICTS.index(after) > VERDICTS.index(before) else "better"
 
 
-def _receptor_changes(before: Saved, after: Saved, warnings: list[str]) -> pd.DataFrame:
+def _receptor_changes(before: Saved, after: Saved, findings: Findings) -> pd.DataFrame:
     old, new = (
         each.table("receptors", "id", "individual_risk").set_index("id")["individual_risk"] for each in (before, after)
     )
@@ -183,19 +185,20 @@ def _receptor_changes(before: Saved, after: Saved, warnings: list[str]) -> pd.Da
         places = dict(zip(one["id"], here, strict=True))
         pairs = zip(other["id"], there, strict=True)
         if moved := [name for name, place in pairs if name in places and place.distance(places[name]) > 1]:
-            warnings.append(f"These receptors are not at the same place in both results: {some_of(moved)}.")
+            message = f"These receptors are not at the same place in both results: {some_of(moved)}."
+            findings.warn(INPUT("compared-receptors-moved"), message)
     ratio = table["after"] / table["before"].where(table["before"] > 0)
-    return table.assign(difference=table["after"] - table["before"], ratio=ratio)
+    return table.assign(difference=rasters.change(table["before"], table["after"]), ratio=ratio)
 
 
-def change_in_words(pair: dict[str, float | None]) -> str:
-    before, after, ratio = pair["before"], pair["after"], pair["ratio"]
+def change_in_words(before: float | None, after: float | None) -> str:
     if before is None or after is None:
         return "not compared"
-    if ratio is None:
-        return "up from none" if after else "unchanged"
-    if abs(ratio - 1) < 5e-4:
-        return "unchanged"
+    if math.isclose(before, after, rel_tol=_SAME):
+        return NO_CHANGE
+    if not before:
+        return "up from none"
+    ratio = after / before
     if ratio >= 2:
         return f"up {ratio:,.1f} times"
     percent = abs(ratio - 1) * 100
@@ -204,12 +207,13 @@ def change_in_words(pair: dict[str, float | None]) -> str:
     return f"{'up' if ratio > 1 else 'down'} {percent:.{0 if percent >= 10 else 1}f} %"
 
 
-def _conclusion(figures: dict[str, dict[str, float | None]], changes: pd.Series, is_judged: bool) -> str:
-    text = f"The highest individual risk is {change_in_words(figures['max_individual_risk'])}"
-    deaths = figures["expected_fatalities_per_year"]
-    text += (
-        "." if None in (deaths["before"], deaths["after"]) else f", and expected deaths are {change_in_words(deaths)}."
+def _conclusion(figures: dict[str, dict[str, Any]], changes: pd.Series, is_judged: bool) -> str:
+    risk, deaths = (
+        figures[name]["change"].replace(NO_CHANGE, "unchanged")
+        for name in ("max_individual_risk", "expected_fatalities_per_year")
     )
+    text = f"The highest individual risk is {risk}"
+    text += "." if deaths == "not compared" else f", and expected deaths are {deaths}."
     if not is_judged:
         return text
     counts = ", ".join(f"{count} {change}" for change, count in changes.items())

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from georisk.comparison.saved_results import Saved
-from georisk.findings import InputError, caution, suggestion
+from georisk.findings import INPUT, RANGE, InputError, caution, suggestion
 
 Stop = str | Sequence[float]
 
@@ -46,13 +46,15 @@ def profile_of(saved: Saved, positions: Sequence[tuple[float, float]]) -> pd.Dat
         raise InputError("the line has no length. Give two different places.")
     distance = np.linspace(0, line.length, int(np.clip(2 * line.length / saved.cell_size, _FEWEST, _MOST)))
     x, y = shapely.get_coordinates(shapely.line_interpolate_point(line, distance)).T
-    risk = saved.risk.at(*saved.frame.points_to(saved.risk.crs, x, y)).astype(float)
+    risk = saved.risk.read(*saved.frame.points_to(saved.risk.crs, x, y))[0].astype(float)
     if np.isnan(risk).any():
-        caution(f"{saved.folder}: the line leaves the grid, beyond which risk is not known and is left blank.")
+        message = f"{saved.folder}: the line leaves the grid, beyond which risk is not known and is left blank."
+        caution(INPUT("profile-leaves-grid"), message)
     if line.length < 10 * saved.cell_size:
         caution(
+            RANGE("profile-few-cells"),
             f"{saved.folder}: the line spans few of the raster's {saved.cell_size:g} m cells. For risk at the points "
-            "themselves, put it in the study's transects layer."
+            "themselves, put it in the study's transects layer.",
         )
     longitude, latitude = saved.frame.degrees(x, y)
     return pd.DataFrame(

@@ -14,13 +14,12 @@ import pandas as pd
 import pyogrio
 import rasterio
 import shapely
-from affine import Affine
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from rasterio.errors import RasterioError
-from scipy.ndimage import map_coordinates
 
 from georisk.arrays import Array
+from georisk.comparison.rasters import Raster
 from georisk.engine.contours import LEVELS
 from georisk.findings import InputError
 from georisk.gis.frame import WGS84, SiteFrame
@@ -32,25 +31,10 @@ _FAULTS = (OSError, ValueError, KeyError, TypeError, AttributeError, RasterioErr
 _GUARD = re.compile(r"^'(?=[\t\r]|\s*[-=+@\uff0b\uff0d\uff1d\uff20])")
 
 
-@dataclass(frozen=True, eq=False)
-class Raster:
-    """North up. ``outside`` is the value beyond its edges: 0, or NaN where that is not known."""
-
-    values: Array
-    transform: Affine
-    crs: CRS
-    outside: float
-
-    def at(self, x: Array, y: Array) -> Array:
-        """For points in its own system, between the cells' centres."""
-        place, (rows, columns) = self.transform, self.values.shape
-        if self.crs.is_geographic:
-            x = x - 360 * np.round((x - place.c - place.a * columns / 2) / 360)
-        row, column = np.broadcast_arrays((y - place.f) / place.e - 0.5, (x - place.c) / place.a - 0.5)
-        held = (np.abs(row - (rows - 1) / 2) <= rows / 2) & (np.abs(column - (columns - 1) / 2) <= columns / 2)
-        found = np.full(row.shape, self.outside, np.float32)
-        found[held] = map_coordinates(self.values, np.round([row[held], column[held]], 6), order=1, mode="nearest")
-        return found
+def is_cut_off(summary: dict[str, Any], level: float | None = None) -> bool:
+    """Whether a warning says that this contour, or any, goes on beyond the grid. Older results have no codes."""
+    written = "" if level is None else f"{level:.0e}".replace("e-0", "e-")
+    return any(text.startswith("The grid cuts off") and written in text for text in summary["warnings"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +74,7 @@ class Saved:
         with _reading(path), rasterio.open(path, driver="GTiff") as file:
             values, transform, crs = file.read(1), file.transform, CRS.from_wkt(file.crs.to_wkt())
         border = max(values[[0, -1]].max(), values[:, [0, -1]].max())
-        is_cut = border >= min(LEVELS) or any(text.startswith("The grid cuts off") for text in self.summary["warnings"])
-        return Raster(values, transform, crs, np.nan if is_cut else 0.0)
+        return Raster(values, transform, crs, np.nan if border >= min(LEVELS) or is_cut_off(self.summary) else 0.0)
 
     def table(self, name: str, *columns: str) -> pd.DataFrame:
         """These columns, with no rows if the run wrote no such table."""

@@ -1,17 +1,18 @@
 """Writing every file of a run."""
 
-import json
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from georisk.assessment.results import Results
+from georisk.comparison.rasters import Raster
 from georisk.export.files import gis_files, qgis, rasters
-from georisk.export.files.folder import MANIFEST, replacing
+from georisk.export.files.folder import MANIFEST, replacing, write_manifest
 from georisk.export.files.names import RESULT_FILES
 from georisk.export.files.tables import write_csv
 from georisk.export.files.workbook import write_results_workbook
 from georisk.export.report import write_report
-from georisk.findings import InputError
+from georisk.findings import Caution, InputError, caution, cautions_to
 from georisk.gis.frame import WGS84
 from georisk.gis.shapes import proj_offline
 from georisk.workers import in_parallel
@@ -23,31 +24,38 @@ _Writer = Callable[[Results, Path], None]
 
 
 def save_results(results: Results, folder: Path) -> Path:
+    """A warning raised on the way joins those of ``summary.json``, and is passed on to the caller."""
     names = [name for name in RESULT_FILES if not name.endswith(".csv") or name[:-4] in results.tables]
     with proj_offline(), replacing(folder, names) as staging:
         others = in_parallel(_attempt, (results, staging), [None, _write_map, _write_tables_and_report], _SECONDS)
-        # The first task is empty, and only sets the others going. GDAL's files are written here, with no fork.
+        # The first task is empty, and only sets the others going.
         next(others)
-        try:
-            _write_rasters(results, staging)
-            _write_layers(results, staging)
-        finally:
+        # GDAL's files are written with no fork. GDAL and PROJ let go of Python's lock, so where there is no forking,
+        # as on Windows, a thread still gives them the second core.
+        with ThreadPoolExecutor(1) as thread:
+            gis = thread.submit(_attempt, (results, staging), _write_gis_files)
             # Nothing may still be writing when the staging folder is moved or cleared.
-            failures = [error for error in others if error is not None]
-        if failures:
+            reports = [*others, gis.result()]
+        if failures := [report for report in reports if isinstance(report, Exception)]:
             raise failures[0]
-        summary = results.summary | {"files": names}
-        (staging / MANIFEST).write_text(json.dumps(summary, indent=2, allow_nan=False), encoding="utf-8")
+        heard = list(dict.fromkeys(each for report in reports if isinstance(report, list) for each in report))
+        summary = results.summary | {"warnings": [*results.warnings, *heard], "files": names}
+        summary["findings"] = [*summary["findings"], *(each.as_finding(0.0) for each in heard)]
+        write_manifest(summary, staging / MANIFEST)
+    for each in heard:
+        caution(each.tag, each)
     return folder
 
 
-def _attempt(what: tuple[Results, Path], write: _Writer | None) -> OSError | InputError | None:
+def _attempt(what: tuple[Results, Path], write: _Writer | None) -> list[Caution] | OSError | InputError:
+    heard: list[Caution] = []
     try:
-        if write is not None:
-            write(*what)
+        with cautions_to(heard.append):
+            if write is not None:
+                write(*what)
     except (OSError, InputError) as error:
         return error
-    return None
+    return heard
 
 
 def _write_map(results: Results, folder: Path) -> None:
@@ -64,15 +72,13 @@ def _write_tables_and_report(results: Results, folder: Path) -> None:
     write_report(results, folder / "report.html")
 
 
-def _write_rasters(results: Results, folder: Path) -> None:
-    rasters.write_geotiff(results, folder / "individual_risk.tif")
-    rasters.write_bands(results, folder / "risk_bands.tif")
+def _write_gis_files(results: Results, folder: Path) -> None:
+    risk = Raster(results.individual_risk, results.transform, results.crs)
+    rasters.write_geotiff(risk, folder / "individual_risk.tif")
+    rasters.write_bands(risk, folder / "risk_bands.tif")
     (folder / "individual_risk.qml").write_text(qgis.risk_style(), encoding="utf-8")
     (folder / "risk_bands.qml").write_text(qgis.bands_style(), encoding="utf-8")
-
-
-def _write_layers(results: Results, folder: Path) -> None:
     contours = results._layers["contours"].in_crs(WGS84)
     gis_files.write_geojson(contours, folder / "contours.geojson")
     gis_files.write_kml(contours, results.summary["name"], folder / "contours.kml")
-    gis_files.write_geopackage(results, folder / "results.gpkg")
+    gis_files.write_geopackage(results._layers, results.crs, folder / "results.gpkg")

@@ -13,6 +13,12 @@ ZONE_COLOURS = ("#3f007d", "#6a3fa5", "#9479c4", "#b7a8d9", "#d3cbe8")
 # By the people a hectare at which each begins.
 DENSITY_COLOURS = {0: "#e6e9ed", 10: "#ccd2da", 50: "#a7b0bc", 150: "#7b8696"}
 INK = "#1c2330"
+# Each load's name, its unit, and the SI value of that unit.
+LOADS = {
+    "overpressure_pa": ("Overpressure", "kPa", 1e3),
+    "heat_flux_w_m2": ("Heat flux", "kW/m²", 1e3),
+    "concentration_ppm": ("Concentration", "ppm", 1.0),
+}
 
 _PREFIXES = (("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -18,7 +18,7 @@ from georisk.export.figures.static_map import StaticMap
 from georisk.export.report import write_report
 from georisk.export.report.blocks import percent
 from georisk.export.report.conclusion import one_in
-from georisk.export.report.warnings import GAPS, grouped
+from georisk.findings import INPUT, RANGE, UNDERSTATED, UNVERIFIED
 
 HOSTILE = '{{6*7}} ${6*7} `x` </script></style></svg><img src=x onerror=alert(1)> {% if %} "é'
 SMALL = {"cell_size": 2}
@@ -169,15 +169,22 @@ def test_a_contour_that_the_grid_cuts_is_given_no_size(tmp_path, open_offline):
 
 def test_every_warning_is_there_and_the_gravest_come_first(two_circles, tmp_path, open_offline):
     grave = "The population data ends inside the effect range. Anyone there is left out of societal risk."
-    warnings = [f"The lfl of s{i} is unverified (x). Applies to: a, b." for i in range(30)]
-    warnings += ["Something new.", "The pool fire correlations are used outside 1 to 100 m of diameter.", grave]
-    changed = dataclasses.replace(two_circles, summary=two_circles.summary | {"warnings": warnings})
-    page = opened(changed, tmp_path, open_offline)
-    shown = page.locator("#warnings li").all_inner_texts()
-    assert sorted(text.strip() for text in shown) == sorted(warnings)
-    assert [text.strip() for text in shown[:2]] == [grave, "Something new."]
-    assert "33 warnings below; at least 1 may" in page.inner_text("#conclusion")
-    assert GAPS not in grouped(["A jet is level. Applies to: understated-leak."])
+    found = [UNVERIFIED("property").saying(f"The lfl of s{i} is unverified (x).").as_finding(i / 50) for i in range(30)]
+    found += [
+        INPUT("idle").saying("Words such as understated or cuts off decide nothing.").as_finding(0.02),
+        INPUT("new").saying("Something new.").as_finding(0.4),
+        RANGE("pool").saying("The pool fire correlations are used outside 1 to 100 m of diameter.").as_finding(1.0),
+        UNDERSTATED("people-end").saying(grave).as_finding(0.001),
+    ]
+    warnings = [each["message"] + " Applies to: a, b." * (i < 30) for i, each in enumerate(found)]
+    summary = two_circles.summary | {"warnings": warnings, "findings": found}
+    page = opened(dataclasses.replace(two_circles, summary=summary), tmp_path, open_offline)
+    assert (
+        page.locator("#warnings li span").all_inner_texts()
+        == [warnings[i] for i in (33, 31, 30, 32)] + warnings[29::-1]
+    )
+    assert page.locator("#warnings li small").nth(1).inner_text() == "Touches 40 % of the risk · new"
+    assert "34 warnings below; at least 1 may" in page.inner_text("#conclusion")
 
 
 def test_a_large_study_says_what_its_tables_leave_out(tmp_path, open_offline):
@@ -203,7 +210,7 @@ def test_a_notebook_shows_the_result_and_keeps_its_own_style(hostile, tmp_path, 
 
 
 def test_the_report_needs_no_matplotlib():
-    script = "import sys, georisk.export.report, georisk.export.workbook; sys.exit('matplotlib' in sys.modules)"
+    script = "import sys, georisk.export.report, georisk.export.saving; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 

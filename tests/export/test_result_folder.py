@@ -160,3 +160,21 @@ def test_progress_counts_up_to_the_number_of_cases():
         study(incident(circle(5)), incident(circle(9), id="b"), grid=SMALL), progress=lambda *call: calls.append(call)
     )
     assert calls == [(0, 2), (1, 2), (2, 2)]
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_a_warning_raised_while_saving_is_recorded_and_shown(tmp_path, command, monkeypatch, workers):
+    monkeypatch.setenv("GEORISK_WORKERS", workers)
+    receptors = sites.points(**{"x" * 40_000: (5, 5)})
+    path = sites.written(tmp_path, study(incident(circle(50)), grid=SMALL), receptors=receptors)
+    assert "was cut to Excel's" in command("run", path, "-o", tmp_path / "out")[2]
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert len(summary["findings"]) == len(summary["warnings"])
+    finding = summary["findings"][-1]
+    assert (finding["code"], finding["severity"], finding["message"]) == (
+        "cell-text-cut",
+        "input",
+        summary["warnings"][-1],
+    )
+    with pytest.warns(georisk.ModelWarning, match="was cut to Excel's"):
+        georisk.run(path).save(tmp_path / "out")

@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -12,12 +11,10 @@ import weather_files as files
 import weather_scores
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 from ruamel.yaml import YAML
 from weather_files import PLACE, invented, read, table, whole_rose
 
 import georisk
-from georisk.export.figures.roses import draw_roses
 from georisk.findings import Findings
 from georisk.study.loading import load_study
 from georisk.study.weather import WeatherSpec
@@ -291,17 +288,3 @@ def test_the_commands_yaml_and_json_stand_for_the_file(tmp_path, monkeypatch, co
         )
         assert item.rose.probabilities == pytest.approx(expected["wind_from"], abs=1e-4)
     assert not list(tmp_path.glob("*.png"))
-
-
-def test_the_drawn_rose_points_to_where_the_wind_comes_from():
-    classes = [sites.D5 | {"probability": 0.25, "wind_from": {"E": 1}}]
-    classes += [sites.D5 | {"id": "F", "stability": "F", "probability": 0.75, "wind_from": [0, 0, 1, 0]}]
-    resolved = WeatherSpec.model_validate({"classes": classes}).resolved()
-    draw_roses(figure := Figure(layout="constrained"), resolved)
-    (axes,) = figure.axes
-    bars = {round(math.degrees(b.get_x() + b.get_width() / 2)): b.get_height() for b in axes.patches if b.get_height()}
-    assert bars == pytest.approx({90: 25, 135: 18.75, 180: 37.5, 225: 18.75})
-    assert (axes.get_theta_offset(), axes.get_theta_direction()) == (math.pi / 2, -1)
-    by_period = [replace(item, period=period) for item, period in zip(resolved, ("day", "night"), strict=True)]
-    draw_roses(figure := Figure(layout="constrained"), by_period)
-    assert [axes.get_title() for axes in figure.axes] == ["Day, 25% of the year", "Night, 75% of the year"]

@@ -1,9 +1,8 @@
-"""Charts as inline SVG. Importing matplotlib alone would take longer than all the rest of saving a small run."""
+"""Charts as SVG, for pages, notebooks and, through ``png``, files. Importing matplotlib would slow every run."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -19,15 +18,17 @@ SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e
 GREY, GRID = "#566070", "#e3e6eb"
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 54, 22, 10, 40
+_PENS = {"line": (2, None), "dashed": (1.6, "7 4"), "dotted": (1.8, "2 3")}
+_KINDS = list(_PENS)
 
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a legend."""
+    """An entry of a legend. Its kinds are line, dashed, dotted, dot, ring, area, band, tint and heading."""
 
     label: str
     colour: str
-    kind: Literal["line", "dashed", "dotted", "area", "band", "tint", "dot", "ring", "heading"] = "area"
+    kind: str = "area"
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,13 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Line:
-    """One of a single point is drawn as a dot."""
+    """One of a single point is drawn as a dot, and NaN leaves a gap."""
 
     label: str
     x: Array
     y: Array
     colour: str
-    kind: Literal["line", "dashed", "dotted"] = "line"
+    kind: str = "line"
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,16 @@ class Axis:
     label: Callable[[float], str] = "{:,.10g}".format
 
     @classmethod
+    def of_decades(cls, title: str, values: Array) -> "Axis":
+        low = 10.0 ** math.floor(math.log10(values[values > 0].min()))
+        axis = cls(title, low, max(10.0 ** math.ceil(math.log10(values.max())), low * 10))
+        return axis if low > 5e-4 and axis.high < 5e4 else replace(axis, label=power_of_ten)
+
+    @classmethod
     def of_frequency(cls, title: str, values: Array, most_decades: int = 7) -> "Axis":
+        values = values[values > 0] if (values > 0).any() else np.array([1e-8])
         top = math.ceil(math.log10(values.max()) + 0.1)
-        bottom = math.floor(math.log10(values[values > 0].min()) - 0.1)
+        bottom = math.floor(math.log10(values.min()) - 0.1)
         return cls(title, 10.0 ** min(max(bottom, top - most_decades), top - 3), 10.0**top, label=power_of_ten)
 
     def share(self, values: Array | float) -> Array:
@@ -94,20 +102,31 @@ def text(words: str, x: float, y: float, anchor: str = "middle", halo: bool = Fa
     return element("text", words, x=float(x), y=float(y), text_anchor=anchor, **more)
 
 
+def path_through(runs: Iterable[Iterable[Sequence[float]]]) -> str:
+    return "".join("M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in run) for run in runs)
+
+
+def series(i: int) -> tuple[str, str]:
+    """The colour and kind of the i-th of many lines."""
+    turn, colour = divmod(i, len(SERIES_COLOURS))
+    return SERIES_COLOURS[colour], _KINDS[turn % 3]
+
+
 def line_chart(title: str, lines: Sequence[Line], x: Axis, y: Axis, width: int = FULL, height: int = 300) -> Drawing:
     across, down = width - _LEFT - _RIGHT, height - _TOP - _BOTTOM
     grid, labels, drawn = "", [], []
     for tick in x.ticks(across // 45):
         at = float(x.share(tick)) * across
-        grid += f"M{at:.1f} 0V{down}"
+        grid += path_through([[(at, 0), (at, down)]])
         labels.append(text(x.label(tick), _LEFT + at, _TOP + down + 15, fill=GREY))
     for tick in y.ticks(down // 18):
         at = (1 - float(y.share(tick))) * down
-        grid += f"M0 {at:.1f}H{across}"
+        grid += path_through([[(0, at), (across, at)]])
         labels.append(text(y.label(tick), _LEFT - 6, _TOP + at + 4, "end", fill=GREY))
-    for line in reversed(lines):
+    keys = [Key(s.label, s.colour, "dot" if len(s.x) == 1 and s.kind in _PENS else s.kind) for s in lines]
+    for line, key in reversed(list(zip(lines, keys, strict=True))):
         points = np.round(np.column_stack([x.share(line.x) * across, (1 - y.share(line.y)) * down]), 1)
-        drawn.append(_stroke(line, points))
+        drawn += stroke(points, line.colour, key.kind)
     area = {"x": _LEFT, "y": _TOP, "width": across, "height": down}
     svg = picture(
         title, width, height,
@@ -118,19 +137,41 @@ def line_chart(title: str, lines: Sequence[Line], x: Axis, y: Axis, width: int =
         text(x.title, _LEFT + across / 2, height - 6),
         text(y.title, -(_TOP + down / 2), 12, transform="rotate(-90)"),
     )  # fmt: skip
-    keys = [Key(s.label, s.colour, "dot" if len(s.x) == 1 else s.kind) for s in lines]
     return Drawing(svg, [key for key in keys if key.label])
 
 
-def _stroke(line: Line, points: Array) -> Element:
-    if len(points) == 1:
-        return element("circle", cx=points[0, 0], cy=points[0, 1], r=4, fill=line.colour)
-    moved = np.append(True, np.diff(np.round(points * 2), axis=0).any(axis=1))
-    written = " ".join(f"{x:g},{y:g}" for x, y in points[moved].tolist())
-    width, dashes = {"line": (2, None), "dashed": (1.6, "7 4"), "dotted": (1.8, "2 3")}[line.kind]
-    return element(
-        "polyline", points=written, fill="none", stroke=line.colour, stroke_width=width, stroke_dasharray=dashes
-    )
+def stroke(points: Array, colour: str, kind: str = "line") -> list[Element]:
+    if kind not in _PENS:
+        fill = colour if kind == "dot" else "none"
+        return [element("circle", cx=x, cy=y, r=3.5, fill=fill, stroke=colour) for x, y in points.tolist()]
+    points = points[np.append(True, np.diff(np.round(points * 2), axis=0).any(axis=1))]
+    runs = " ".join("|" if math.isnan(y) else f"{x:g},{y:g}" for x, y in points.tolist()).split("|")
+    pen = {"fill": "none", "stroke": colour, "stroke_width": _PENS[kind][0], "stroke_dasharray": _PENS[kind][1]}
+    return [element("polyline", points=run.strip(), **pen) for run in runs if run.strip()]
+
+
+def mark(key: Key, x: float, y: float) -> Element:
+    """What stands before an entry in the legend of a file. A page's style sheet draws its own."""
+    if key.kind == "area":
+        return element("rect", x=x + 10, y=y - 5, width=10, height=10, fill=key.colour)
+    return stroke(np.array([(x, y), (x + 20, y)] if key.kind in _PENS else [(x + 15, y)]), key.colour, key.kind)[0]
+
+
+def profile_chart(profiles: Mapping[str, pd.DataFrame], width: int = FULL, height: int = 320) -> Drawing:
+    """Individual risk along lines, or across them where distances are negative."""
+    distance, risk = pd.concat(profiles)[["distance_m", "individual_risk"]].to_numpy(float).T
+    unit, metres = ("km", 1000) if np.ptp(distance) > 10_000 else ("m", 1)
+    where = "to the right of the line" if distance[0] < 0 else "from the start"
+    if len({rows["distance_m"].iloc[0] < 0 for rows in profiles.values()}) > 1:
+        where = "from the start, or to the right of a line that is crossed"
+    lines = []
+    for i, (name, rows) in enumerate(profiles.items()):
+        # Those on top are broken, so that where two agree both show.
+        look = series(i)[0], _KINDS[(len(profiles) - 1 - i) % 3]
+        lines.append(Line(name, rows["distance_m"].to_numpy() / metres, rows["individual_risk"].to_numpy(), *look))
+    x = Axis(f"Distance {where}, {unit}", distance.min() / metres, distance.max() / metres, logarithmic=False)
+    chart = line_chart("Risk along a line", lines, x, Axis.of_frequency("Individual risk a year", risk), width, height)
+    return chart if (risk > 0).any() else replace(chart, remark="No risk is found on this line.")
 
 
 def fn_chart(

@@ -1,107 +1,89 @@
-"""The flammability triangle, and observed against predicted."""
+"""The flammability triangle, effects against distance, and observed against predicted."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation
 
 from georisk.arrays import Array
-from georisk.export.figures.plots import make_logarithmic
+from georisk.export.figures import charts
+from georisk.export.figures.charts import FULL, GREY, GRID, Axis, Drawing, Key, Line, line_chart, series, stroke, text
+from georisk.export.figures.markup import element
+from georisk.export.style import INK
 
-_RISE = np.sqrt(3) / 2
-_AIR = 0.21
+if TYPE_CHECKING:
+    from georisk.assessment.threat_zones import Profile
+
+_SIDE, _RISE, _AIR = 520, np.sqrt(3) / 2, 0.21
+_MOST_LINES = 10
 
 
-def _on_triangle(fuel: Any, oxygen: Any) -> tuple[Array, Array]:
+def _on_triangle(fuel: Any, oxygen: Any) -> Array:
     """Oxygen at the left corner, nitrogen at the right and fuel on top."""
     fuel, oxygen = np.asarray(fuel, dtype=float), np.asarray(oxygen, dtype=float)
-    return 1 - oxygen - fuel / 2, fuel * _RISE
+    return np.stack([FULL / 2 + _SIDE * (0.5 - oxygen - fuel / 2), 10 + _SIDE * _RISE * (1 - fuel)], axis=-1)
 
 
 def flammability_triangle(
     name: str, lfl: float, ufl: float, limiting_oxygen: float, oxygen_demand: float, region: Array
-) -> Figure:
-    figure = Figure(figsize=(8, 7), layout="constrained")
-    axes = figure.subplots()
-    axes.set(aspect="equal", xlim=(-0.14, 1.14), ylim=(-0.13, 0.95))
-    axes.set_axis_off()
+) -> dict[str, Drawing]:
+    whole, limits, least, fuel = len(region) > 3, np.array([lfl, ufl]), limiting_oxygen, 1 / (1 + oxygen_demand)
+    shaded = Key("Flammable, roughly" if whole else "Flammable in air and nitrogen", "#e1a5b2")
+    parts = [element("path", d=charts.path_through([_on_triangle(*region.T)]), fill=shaded.colour)]
     for step in np.arange(1, 10) / 10:
-        for fuel, oxygen in (
-            ([step, step], [0, 1 - step]),
-            ([0, 1 - step], [step, step]),
-            ([0, 1 - step], [1 - step, 0]),
-        ):
-            axes.plot(*_on_triangle(fuel, oxygen), color="#dde1e7", linewidth=0.7, zorder=0)
-        for point, shift in (
-            ((step, 0), (0.03, 0)),
-            ((1 - step, step), (-0.03, 0.012)),
-            ((0, 1 - step), (-0.012, -0.03)),
-        ):
-            x, y = np.add(_on_triangle(*point), shift)
-            axes.text(x, y, f"{step * 100:.0f}", ha="center", va="center", fontsize=9)
-    axes.plot(*_on_triangle([0, 0, 1, 0], [0, 1, 0, 0]), color="#1c2330")
-    axes.text(0.5, -0.09, "Nitrogen, % by volume", ha="center")
-    axes.text(0.13, 0.48, "Oxygen, % by volume", rotation=60, ha="center", va="center")
-    axes.text(0.87, 0.48, "Fuel, % by volume", rotation=-60, ha="center", va="center")
-    whole = len(region) > 3
-    axes.fill(
-        *_on_triangle(*region.T),
-        color="#bc3754",
-        alpha=0.45,
-        label="Flammable, roughly" if whole else "Flammable in air and nitrogen",
-    )
-    axes.plot(*_on_triangle([1, 0], [0, _AIR]), color="#2b6cb0", label="Fuel in air")
-    axes.plot(
-        *_on_triangle([0, 1 / (1 + oxygen_demand)], [0, oxygen_demand / (1 + oxygen_demand)]),
-        "--",
-        color="#1c2330",
-        linewidth=1,
-        label="Stoichiometric",
-    )
-    axes.plot(
-        *_on_triangle([0, 1 - limiting_oxygen], [limiting_oxygen] * 2),
-        ":",
-        color="#00584f",
-        label=f"Limiting oxygen, {limiting_oxygen:.1%}",
-    )
-    limits = np.array([lfl, ufl])
-    axes.plot(
-        *_on_triangle(limits, _AIR * (1 - limits)),
-        "o",
-        color="#bc3754",
-        markersize=5,
-        label=f"Limits in air, {lfl:.1%} and {ufl:.1%}",
-    )
-    axes.legend(loc="upper left", frameon=False)
-    axes.set_title(f"Flammability of {name}", parse_math=False)
-    if not whole:
-        axes.text(
-            1.13,
-            0.93,
-            "Its limits in oxygen are not known.\nMixtures left of the air line\nburn too, and are not shaded.",
-            ha="right",
-            va="top",
-            color="#bc3754",
-        )
-    return figure
+        # The lines of so much fuel, oxygen and nitrogen, each from the side that carries its scale.
+        rest = 1 - step
+        grid = _on_triangle([[step, step], [rest, 0], [0, rest]], [[0, rest], [step, step], [rest, 0]])
+        parts.append(element("path", d=charts.path_through(grid), stroke=GRID))
+        parts += [text(f"{step * 100:.0f}", x, y, fill=GREY) for x, y in grid[:, 0] + [(14, 4), (-14, 0), (-4, 15)]]
+    parts += stroke(_on_triangle([0, 0, 1, 0], [0, 1, 0, 0]), INK)
+    for gas, point, turn in (("Nitrogen", (0, 0.5), 0), ("Oxygen", (0.5, 0.5), -60), ("Fuel", (0.5, 0), 60)):
+        title = text(f"{gas}, % by volume", 0, -42 if turn else 36, transform=f"rotate({turn})")
+        parts.append(element("g", title, transform="translate({:g} {:g})".format(*_on_triangle(*point))))
+    lines = {
+        Key("Fuel in air", "#2b6cb0", "line"): ([1, 0], [0, _AIR]),
+        Key("Stoichiometric", INK, "dashed"): ([0, fuel], [0, 1 - fuel]),
+        Key(f"Limiting oxygen, {least:.1%}", "#00584f", "dotted"): ([0, 1 - least], [least, least]),
+        Key(f"Limits in air, {lfl:.1%} and {ufl:.1%}", "#bc3754", "dot"): (limits, _AIR * (1 - limits)),
+    }
+    parts += [part for key, points in lines.items() for part in stroke(_on_triangle(*points), key.colour, key.kind)]
+    remark = "Its limits in oxygen are not known. Mixtures left of the air line burn too, and are not shaded."
+    svg = charts.picture("Flammability triangle", FULL, _SIDE * _RISE + 56, *parts)
+    return {f"Flammability of {name}": Drawing(svg, [shaded, *lines], "" if whole else remark)}
 
 
-def observed_against_predicted(pairs: pd.DataFrame) -> Figure:
-    """A panel for each set of trials with more than a few points; the dashed lines are a factor of two."""
-    sets = [(name, group) for name, group in pairs.groupby("set", sort=False) if len(group) > 5]
-    figure = Figure(figsize=(10, 5 * ((len(sets) + 1) // 2)), layout="constrained")
-    for axes, (name, group) in zip(figure.subplots((len(sets) + 1) // 2, 2).flat, sets, strict=False):
-        unit, values = group["unit"].iloc[0], group[["observed", "predicted"]].to_numpy()
-        make_logarithmic(axes, f"Observed, {unit}", f"Predicted, {unit}")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(LogFormatterSciNotation())
-        span = np.array([values[values > 0].min() / 1.5, values.max() * 1.5])
-        for factor, style in ((1, "-"), (2, "--"), (0.5, "--")):
-            axes.plot(span, factor * span, style, color="#566070", linewidth=1)
-        for (trial, points), marker in zip(group.groupby("trial", sort=False), "os^Dv<>PX*" * 5, strict=False):
-            axes.plot(points["observed"], points["predicted"], marker, markersize=4.5, alpha=0.8, label=trial)
-        axes.set(xlim=span, ylim=span, title=name, aspect="equal")
-        axes.legend(fontsize=9)
-    return figure
+def effects_downwind(profiles: Sequence["Profile"]) -> dict[str, Drawing]:
+    """A chart for each quantity."""
+    found = {}
+    for quantity in dict.fromkeys(profile.quantity for profile in profiles):
+        same = [profile for profile in profiles if profile.quantity is quantity]
+        lines = [
+            Line(each.label[:60], each.distance, each.value * quantity.shown_per_si, *series(i))
+            for i, each in enumerate(same[:_MOST_LINES])
+        ]
+        top = max(line.y.max() for line in lines) or 1.0
+        least = min((line.y[-1] for line in lines if line.y[-1] > 0), default=top / 1e3)
+        x = Axis("Distance downwind, m", min(line.x[0] for line in lines), max(line.x[-1] for line in lines))
+        y = Axis.of_decades(quantity.shown_unit, np.array([max(least, top / 1e7), top]))
+        remark = f"The first {_MOST_LINES} of {len(same)}." if len(same) > _MOST_LINES else ""
+        found[quantity.title] = replace(line_chart(quantity.title, lines, x, y), remark=remark)
+    return found
+
+
+def observed_against_predicted(pairs: pd.DataFrame) -> dict[str, Drawing]:
+    """A chart for each set of trials with more than a few points."""
+    found = {}
+    for (name, unit), group in pairs.groupby(["set", "unit"], sort=False):
+        if len(group) > 5:
+            x = Axis.of_decades(f"Observed, {unit}", group[["observed", "predicted"]].to_numpy())
+            lines = []
+            for i, (trial, rows) in enumerate(group.groupby("trial", sort=False)):
+                (colour, pen), (seen, said) = series(i), rows[["observed", "predicted"]].to_numpy().T
+                lines.append(Line(str(trial), seen, said, colour, "dot" if pen == "line" else "ring"))
+            span = np.array([x.low, x.high])
+            lines += [Line("", span, span, GREY), Line("a factor of two", span, span * 2, GREY, "dashed")]
+            lines.append(Line("", span, span / 2, GREY, "dashed"))
+            found[name] = line_chart(name, lines, x, replace(x, title=f"Predicted, {unit}"), height=420)
+    return found

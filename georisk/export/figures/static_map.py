@@ -70,6 +70,10 @@ class StaticMap:
         if key.label and key not in self.keys:
             self.keys.append(key)
 
+    def heading(self, words: str, wanted: bool = True) -> None:
+        if wanted:
+            self.keys.append(Key(words, "", "heading"))
+
     def shade(self, shapes: Array, amounts: Array) -> tuple[Array, Array]:
         """The polygons in view that hold any, each with its amount a hectare; very many are merged into squares."""
         areas = shapely.area(shapes)

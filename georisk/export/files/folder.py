@@ -9,6 +9,7 @@ import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from georisk.export.files.names import COMPARISON_FILES, EFFECT_FILES, RESULT_FILES
 from georisk.findings import InputError, some_of
@@ -66,6 +67,20 @@ def replacing(folder: Path, names: Collection[str], manifest: str = MANIFEST) ->
             f"{folder}: the results could not be written ({reason}). Earlier results were kept{where}. "
             "Check the free space and permissions, and close any program that has a result file open."
         ) from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """For a file that stands alone."""
+    try:
+        yield
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{path}: it cannot be written ({reason}). Check the folder and the free space.") from None
+
+
+def write_manifest(summary: dict[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(summary, indent=2, allow_nan=False), encoding="utf-8")
 
 
 def _earlier_files(manifest: Path) -> set[str]:

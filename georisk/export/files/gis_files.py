@@ -1,7 +1,7 @@
 """The GeoPackage, GeoJSON and KML."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,8 +9,9 @@ import pyogrio
 import shapely
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
 
-from georisk.assessment.results import Results
+from georisk.assessment.layers import SiteLayer
 from georisk.export.figures.markup import Element, element
 from georisk.export.files.qgis import add_styles
 from georisk.export.style import LEVEL_COLOURS, power_of_ten, rgb
@@ -33,10 +34,10 @@ def _unsynced() -> Iterator[None]:
 
 
 @_unsynced()
-def write_geopackage(results: Results, path: Path) -> None:
+def write_geopackage(layers: Mapping[str, SiteLayer], crs: CRS, path: Path) -> None:
     written = {}
-    for name, layer in results._layers.items():
-        features = layer.in_crs(results.crs)
+    for name, layer in layers.items():
+        features = layer.in_crs(crs)
         usual, dimensions = _USUAL_DIMENSIONS.get(name, 2), shapely.get_dimensions(features.geometry.to_numpy())
         for dimension in sorted(set(dimensions.tolist()) or {usual}):
             suffix, kind = _KINDS[dimension]

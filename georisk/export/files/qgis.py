@@ -61,6 +61,8 @@ def _looks() -> dict[str, _Look]:
     loads = [(name, f"\"quantity\" = '{name}'", colour) for name, colour in _LOADS.items()]
     return {
         "contours": _Look(levels, opacity=_OPACITY),
+        "contours_before": _Look(levels, filled=False, line=0.5, dashed=True),
+        "contours_after": _Look(levels, filled=False, line=0.5),
         "effect_zones": _Look(_plain("effect zone", "#00584f"), filled=False, dashed=True),
         "releases": _Look(_plain("release"), line=0.6),
         "equipment": _Look(_plain("equipment", "#566070"), line=0.4, label="id"),

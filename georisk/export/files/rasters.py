@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from rasterio.io import MemoryFile
 
-from georisk.assessment.results import Results
+from georisk.comparison.rasters import Raster
 from georisk.engine.contours import reaches
 from georisk.export.style import LEVEL_COLOURS, rgb
 
@@ -18,32 +18,31 @@ BANDS = dict(enumerate(sorted(LEVEL_COLOURS), 1))
 _TILE = 256
 
 
-def write_geotiff(results: Results, path: Path) -> None:
+def write_geotiff(raster: Raster, path: Path, description: str = "Individual risk of death per year") -> None:
     options = {"driver": "COG", "dtype": "float32", "predictor": "yes", "overview_resampling": "average"}
-    with _raster(results, path, options) as raster:
-        raster.write(results.individual_risk[None])
-        raster.set_band_description(1, "Individual risk of death per year")
-        raster.set_band_unit(1, "1/year")
+    with _opened(raster, path, options | {"nodata": np.nan if np.isnan(raster.values.max()) else None}) as file:
+        file.write(raster.values[None])
+        file.set_band_description(1, description)
+        file.set_band_unit(1, "1/year")
 
 
-def write_bands(results: Results, path: Path) -> None:
+def write_bands(risk: Raster, path: Path) -> None:
     """Each cell's band of risk, with the colours in the file, for programs that cannot style a raster."""
-    risk = results.individual_risk
     options = {"driver": "GTiff", "dtype": "uint8", "nodata": 0, "tiled": True, "photometric": "palette"}
-    with _raster(results, path, options | {"blockxsize": _TILE, "blockysize": _TILE}) as raster:
+    with _opened(risk, path, options | {"blockxsize": _TILE, "blockysize": _TILE}) as raster:
         raster.write_colormap(1, {0: (255, 255, 255)} | {band: rgb(LEVEL_COLOURS[at]) for band, at in BANDS.items()})
         raster.set_band_description(1, "Band of individual risk")
         raster.update_tags(1, **{f"band_{band}": f"from {level:.0e} a year" for band, level in BANDS.items()})
         for _, window in raster.block_windows(1):
-            if (tile := risk[window.toslices()]).any():
+            if (tile := risk.values[window.toslices()]).any():
                 bands = np.sum([reaches(tile, level) for level in BANDS.values()], axis=0, dtype=np.uint8)
                 raster.write(bands, 1, window=window)
 
 
 @contextmanager
-def _raster(results: Results, path: Path, options: dict[str, Any]) -> Iterator[Any]:
-    height, width = results.individual_risk.shape
-    place = {"width": width, "height": height, "crs": results.crs.to_wkt(), "transform": results.transform}
+def _opened(risk: Raster, path: Path, options: dict[str, Any]) -> Iterator[Any]:
+    height, width = risk.values.shape
+    place = {"width": width, "height": height, "crs": risk.crs.to_wkt(), "transform": risk.transform}
     # Built in memory because GDAL only logs a failed write to disk.
     with MemoryFile() as memory:
         with memory.open(count=1, compress="deflate", **place, **options) as raster:

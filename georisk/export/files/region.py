@@ -1,6 +1,5 @@
 """The files of a region."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +19,9 @@ from georisk.assessment.layers import SiteLayer
 from georisk.assessment.region import Region
 from georisk.assessment.results import curve_table
 from georisk.assessment.summary import RESULTS_VERSION
-from georisk.engine.contours import LEVELS, area_at_least, polygons_of
-from georisk.export.files.folder import MANIFEST
+from georisk.engine.contours import LEVELS
+from georisk.export.bands import area_reaching
+from georisk.export.files.folder import MANIFEST, write_manifest
 from georisk.export.files.gis_files import write_geojson
 from georisk.export.files.tables import write_csv
 from georisk.gis.frame import WGS84
@@ -59,7 +59,7 @@ def write_region(region: Region, folder: Path, scratch: Path) -> dict[str, Any]:
         "warnings": region.warnings,
         "files": REGION_FILES,
     }
-    (folder / MANIFEST).write_text(json.dumps(summary, indent=2, allow_nan=False), encoding="utf-8")
+    write_manifest(summary, folder / MANIFEST)
     return summary
 
 
@@ -91,15 +91,7 @@ def _write_raster(risk: Array, transform: Affine, crs: CRS, draft: Path, path: P
 
 
 def _contours(region: Region, risk: Array, transform: Affine) -> SiteLayer:
-    x = transform.c + transform.a * (np.arange(risk.shape[1]) + 0.5)
-    y = transform.f + transform.e * (np.arange(risk.shape[0]) + 0.5)
-    found = {}
-    for level in LEVELS:
-        area = area_at_least(risk, x, y, level).simplify(transform.a / 20)
-        if not area.is_empty:
-            laid = shapely.transform(
-                area, lambda x, y: region.frame.points_from(region.lattice.crs, x, y), interleaved=False
-            )
-            found[level] = polygons_of(laid)
+    areas = {level: area_reaching(level, risk, transform, region.lattice.crs, region.frame) for level in LEVELS}
+    found = {level: area for level, area in areas.items() if not area.is_empty}
     shapes = np.array(list(found.values()), dtype=object)
     return SiteLayer(region.frame, pd.DataFrame({"level": list(found), "area_m2": shapely.area(shapes)}), shapes)

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from georisk.assessment.provenance import path_from
+from georisk.export.files.folder import writing
 from georisk.findings import InputError
 from georisk.study.document import Document
 
@@ -41,15 +42,13 @@ def study_text(document: Document, incidents: Sequence[tuple[Mapping[str, Any], 
 
 def write_new(path: Path, text: str) -> Path:
     """A file that is already there, and differs, is never replaced."""
-    try:
+    with writing(path):
         if path.exists() and path.read_bytes() != text.encode():
             raise InputError(
                 f"{path}: this file exists already, and may hold your edits. Name a new one, or remove it."
             )
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(text.encode())
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be written ({error.strerror}). Name another file.") from None
     return path
 
 

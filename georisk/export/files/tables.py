@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georisk.findings import caution
+from georisk.findings import INPUT, caution
 
 MOST_ROWS = 1_048_576
 MOST_CHARACTERS = 32_767
@@ -44,9 +44,8 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             starts = range(0, max(len(table), 1), MOST_ROWS - 1)
             names = [_sheet_name(title, taken) for _ in starts]
             if names != [title]:
-                caution(
-                    f"In {path.name}, the table '{title}' is on sheet {' and '.join(map(repr, names))}, to suit Excel."
-                )
+                where = f"on sheet {' and '.join(map(repr, names))}"
+                caution(INPUT("sheet-renamed"), f"In {path.name}, the table '{title}' is {where}, to suit Excel.")
             for name, start in zip(names, starts, strict=True):
                 _write_sheet(book, book.add_worksheet(name), table.iloc[start : start + MOST_ROWS - 1], path.name)
     path.write_bytes(packed.getvalue())
@@ -99,7 +98,8 @@ def _write_sheet(book: Any, sheet: Any, table: pd.DataFrame, file_name: str) -> 
             else:
                 text = str(cell).encode(errors="backslashreplace").decode()
                 if len(text) > MOST_CHARACTERS:
-                    caution(f"In {file_name}, text in '{name}' was cut to Excel's {MOST_CHARACTERS:,} characters.")
+                    message = f"In {file_name}, text in '{name}' was cut to Excel's {MOST_CHARACTERS:,} characters."
+                    caution(INPUT("cell-text-cut"), message)
                     text = f"{text[: MOST_CHARACTERS - 1]}…"
                 # xlsxwriter takes a string in this form for ready-made XML.
                 sheet.write_string(

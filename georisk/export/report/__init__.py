@@ -1,23 +1,19 @@
 """The report: one HTML file that prints to A4; and its first page, for a notebook."""
 
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
-
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from georisk.assessment.results import Results
 from georisk.export import curves
 from georisk.export.figures.charts import fn_chart
 from georisk.export.report import basis, escalation
-from georisk.export.report.blocks import Figure, Section
+from georisk.export.report.blocks import Figure, Section, rendered
 from georisk.export.report.conclusion import conclusion
 from georisk.export.report.contributors import contributors
 from georisk.export.report.individual import individual_risk
 from georisk.export.report.planning import verdicts
 from georisk.export.report.societal import societal_risk
 from georisk.export.report.warnings import warnings
-from georisk.export.style import verdict_colour
 
 _SECTIONS = (
     conclusion, verdicts, individual_risk, societal_risk, contributors, escalation.escalation, escalation.loads,
@@ -38,19 +34,5 @@ def notebook_view(results: Results) -> str:
 
 
 def _rendered(results: Results, sections: Sequence[Section], whole: bool) -> str:
-    summary = results.summary
-    return _template().render(
-        summary=summary,
-        sections=[section for section in sections if section.blocks],
-        whole=whole,
-        # Every character is written as its code, so that no name can end the style sheet's string.
-        footer="".join(f"\\{ord(letter):06x}" for letter in summary["name"][:90]),
-    )
-
-
-@cache
-def _template() -> Template:
-    loader = PackageLoader("georisk.export")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters.update(kind=lambda block: type(block).__name__, verdict_colour=verdict_colour)
-    return environment.get_template("report.html")
+    shown = [section for section in sections if section.blocks]
+    return rendered("report.html", results.summary["name"], whole, summary=results.summary, sections=shown)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from georisk.assessment.results import Results
-from georisk.export.figures.rose_stacks import rose_chart
+from georisk.export.figures.roses import rose_chart
 from georisk.export.report.blocks import (
     Block,
     Cell,
@@ -53,11 +53,8 @@ def weather(results: Results) -> Section:
         share("Share of the year", "probability"),
     ]
     roses = rose_chart(results._prepared.study.spec.weather.resolved())
-    caption = "Bars point to where the wind comes from. Colours give the stability and the wind speed."
     return Section(
-        "weather",
-        "Weather",
-        [Text(text, "lead"), Figure(roses, caption), table(air["classes"], columns, 24, "summary.json")],
+        "weather", "Weather", [Text(text, "lead"), Figure(roses), table(air["classes"], columns, 24, "summary.json")]
     )
 
 

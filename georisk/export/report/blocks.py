@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
 from georisk.export.figures.charts import Drawing
+from georisk.export.style import plain, power_of_ten, scientific, verdict_colour
 
 Record = Mapping[str, Any]
 
@@ -111,3 +114,14 @@ def percent(part: float) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def rendered(template: str, name: str, whole: bool = True, **content: object) -> str:
+    """A whole page, with ``name`` at the foot of each sheet in print; or a part of a notebook."""
+    loader = PackageLoader("georisk.export")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters |= {form.__name__: form for form in (plain, power_of_ten, scientific, verdict_colour)}
+    environment.filters["kind"] = lambda block: type(block).__name__
+    # Every character is written as its code, so that no name can end the style sheet's string.
+    footer = "".join(f"\\{ord(letter):06x}" for letter in name[:90])
+    return environment.get_template(template).render(footer=footer, whole=whole, **content)

@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from georisk.assessment.results import Results
+from georisk.comparison.saved_results import is_cut_off
 from georisk.export.curves import frequency_of_at_least
 from georisk.export.report import maps
 from georisk.export.report.blocks import Block, Cell, Figure, Items, Section, Verdict, counted, percent
 from georisk.export.report.contributors import ranked
-from georisk.export.report.individual import contour_rows, cut_off
+from georisk.export.report.individual import contour_rows
 from georisk.export.report.planning import subject
-from georisk.export.report.warnings import GAPS, grouped
 from georisk.export.style import VERDICT_TONES, plain, power_of_ten, scientific
+from georisk.findings import UNDERSTATED
 
 # The contour that most criteria for homes turn on.
 _PLANNING_LEVEL = 1e-6
@@ -62,7 +63,7 @@ def _individual(results: Results) -> Iterator[str]:
         yield f"Where the public is, the yearly chance of death for someone always outdoors reaches {chance}."
     contour = f"The contour of {power_of_ten(_PLANNING_LEVEL)} a year (1 in a million)"
     row = next((row for row in contour_rows(results) if row["level"] == _PLANNING_LEVEL), None)
-    if cut_off(results, _PLANNING_LEVEL):
+    if is_cut_off(results.summary, _PLANNING_LEVEL):
         yield f"{contour} runs off the edge of the grid, so its extent is not known."
     elif row is None:
         below = summary["individual_risk"]["max"] < _PLANNING_LEVEL
@@ -145,7 +146,7 @@ def _under(rows: list[dict[str, Any]], key: str) -> str:
 def _caveats(results: Results, planning: dict[str, Any]) -> Iterator[str]:
     parts = [] if planning.get("verdict") else ["No criteria were applied, so no verdict is given."]
     if warnings := results.warnings:
-        gaps = len(grouped(warnings).get(GAPS, ()))
+        gaps = sum(finding["severity"] == UNDERSTATED for finding in results.summary["findings"])
         serious = f"; at least {gaps:,} may mean that the risk is understated" if gaps else ""
         parts.append(f"Read this with the {counted(len(warnings), 'warning')} below{serious}.")
     if parts:

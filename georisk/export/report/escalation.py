@@ -25,17 +25,12 @@ from georisk.export.report.blocks import (
     note,
 )
 from georisk.export.report.columns import frequency, name, number, table, words, written
-from georisk.export.style import plain, scientific
+from georisk.export.style import LOADS, plain, scientific
 
 _MATRIX_SIZE = 12
 # From the most frequent power of ten in the matrix downwards.
 _SHADES = ("#f98f6f", "#fcb499", "#fdd5c3", "#feeee6")
-# The title of each load's axis, and the SI value of its unit.
-_LOADS = {
-    "overpressure_pa": ("Overpressure, kPa", 1e3),
-    "heat_flux_w_m2": ("Heat flux, kW/m²", 1e3),
-    "concentration_ppm": ("Concentration, ppm", 1.0),
-}
+_LOADS = {load: (f"{title}, {unit}", size) for load, (title, unit, size) in LOADS.items()}
 _MOST_CHARTS = 6
 
 
@@ -221,12 +216,7 @@ def _exceedance_chart(quantity: str, substance: str, rows: pd.DataFrame, colours
         )
         for (kind, place), own in rows.groupby(["kind", "id"], sort=False)
     ]
-    low = 10.0 ** math.floor(math.log10(levels.min()))
-    x = Axis(
-        f"{title} of {substance}" if substance else title,
-        low,
-        max(10.0 ** math.ceil(math.log10(levels.max())), low * 10),
-    )
+    x = Axis.of_decades(f"{title} of {substance}" if substance else title, levels.to_numpy())
     y = Axis.of_frequency("Times a year", rows["frequency"].to_numpy())
     return Figure(line_chart("Exceedance curves", lines, x, y, HALF, 220))
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import shapely
 
 from georisk.assessment.results import Results
-from georisk.export.figures.charts import FULL, HALF, Axis, Line, line_chart
+from georisk.comparison.saved_results import is_cut_off
+from georisk.export.figures.charts import FULL, HALF, profile_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import Block, Cell, Column, Figure, Section, SideBySide, Text, heading, note, percent
 from georisk.export.report.columns import frequency, name, number, table
@@ -40,15 +40,9 @@ def contour_rows(results: Results) -> list[dict[str, Any]]:
     return rows
 
 
-def cut_off(results: Results, level: float) -> bool:
-    """Whether a warning says that this contour goes on beyond the grid."""
-    written = f"{level:.0e}".replace("e-0", "e-")
-    return any(text.startswith("The grid cuts off") and written in text for text in results.warnings)
-
-
 def _contours(results: Results) -> Iterator[Block]:
     def level(row: Any) -> Cell:
-        cut = "cut off by the grid, so larger than this" if cut_off(results, row["level"]) else ""
+        cut = "cut off by the grid, so larger than this" if is_cut_off(results.summary, row["level"]) else ""
         return Cell(power_of_ten(row["level"]), cut, LEVEL_COLOURS[row["level"]])
 
     if rows := contour_rows(results):
@@ -98,11 +92,6 @@ def _transects(results: Results) -> Iterator[Block]:
 
 
 def _profile(line: str, points: pd.DataFrame, width: int) -> Figure:
-    distance, risk = points[["distance_m", "individual_risk"]].to_numpy(float).T
-    across = distance[0] < 0
-    unit, metres = ("km", 1000) if np.ptp(distance) > 10_000 else ("m", 1)
-    title = f"Distance {'to the right of the line' if across else 'from the start'}, {unit}"
-    x = Axis(title, distance[0] / metres, distance[-1] / metres, logarithmic=False)
-    drawn = [Line("", distance / metres, risk, LEVEL_COLOURS[1e-5])]
-    chart = line_chart("Risk along a line", drawn, x, Axis.of_frequency("Individual risk a year", risk, 6), width, 210)
-    return Figure(chart, f"Risk {line}, at its middle, from all sources." if across else f"Risk along {line}.")
+    across = points["distance_m"].iloc[0] < 0
+    caption = f"Risk {line}, at its middle, from all sources." if across else f"Risk along {line}."
+    return Figure(profile_chart({"": points}, width, 210), caption)

@@ -1,16 +1,13 @@
 """The report's maps."""
 
-from typing import Literal
-
 import numpy as np
-import pandas as pd
 import shapely
 
 from georisk.arrays import Array
 from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
 from georisk.assessment.tables import EXPECTED_DEATHS
-from georisk.export import style
+from georisk.export import bands, style
 from georisk.export.figures.charts import GREY, HALF, Drawing, Key
 from georisk.export.figures.static_map import StaticMap
 from georisk.export.report.blocks import Record
@@ -85,7 +82,7 @@ def zones_map(results: Results, criteria: str) -> Drawing | None:
         return None
     page = StaticMap("Map of planning zones and verdicts", _planning_view(results, zones, judged), tallest=290)
     measures = list(dict.fromkeys(row["measure"] for row, _ in zones))
-    _heading(page, "Zones", bool(zones))
+    page.heading("Zones", bool(zones))
     for row, shape in zones:
         # Zones of another measure may overlap these, so they are only outlined.
         if row["measure"] == measures[0]:
@@ -93,7 +90,7 @@ def zones_map(results: Results, criteria: str) -> Drawing | None:
         else:
             page.draw([shape], Key(row["label"], _OUTLINE_COLOURS[row["rank"] % len(_OUTLINE_COLOURS)], "line"))
     _add_site(page, results, named=False, fence=not any(row["subject"] == "fence" for row, _ in judged))
-    _heading(page, "Verdicts", bool(judged))
+    page.heading("Verdicts", bool(judged))
     for word in style.VERDICT_TONES:
         shapes = [shape for row, shape in judged if row["verdict"] == word]
         page.draw(shapes, Key(word, style.verdict_colour(word), "tint"), radius=4.5, line=1.8)
@@ -125,8 +122,8 @@ def escalation_map(results: Results) -> Drawing:
     lines, frequencies = layer.shapes[:_MOST_ARROWS], layer.table["frequency"].to_numpy()[:_MOST_ARROWS]
     page = StaticMap("Map of escalation", lines, tallest=300)
     _add_site(page, results, named=True)
-    _heading(page, "Escalations a year", True)
-    decades, names = _decades(frequencies, len(_ARROW_COLOURS))
+    page.heading("Escalations a year")
+    decades, names = bands.decades(frequencies, len(_ARROW_COLOURS))
     for step, name in names.items():
         page.keys.append(Key(name, _ARROW_COLOURS[step], "line"))
         for line in lines[decades == step]:
@@ -137,7 +134,7 @@ def escalation_map(results: Results) -> Drawing:
 def load_map(results: Results, title: str, levels: dict[str, shapely.Geometry]) -> Drawing:
     """``levels`` holds the ground on which each is exceeded, the lowest first."""
     page = StaticMap("Map of a load", [*levels.values(), *_site_view(results)], HALF, 220)
-    _heading(page, title, True)
+    page.heading(title)
     for (level, shape), colour in zip(levels.items(), _spread_colours(len(levels)), strict=True):
         page.draw([shape], Key(level, colour))
     if "buildings" in results._layers:
@@ -176,11 +173,6 @@ def _needs_close_up(results: Results) -> bool:
     return 0 < _CLOSE_UP * _span(_site_view(results)) < _span(_whole_view(results))
 
 
-def _heading(page: StaticMap, words: str, wanted: bool) -> None:
-    if wanted:
-        page.keys.append(Key(words, "", "heading"))
-
-
 def _most_present(people: SiteLayer) -> Array:
     return np.maximum(*people.table[["people_day", "people_night"]].to_numpy(float).T)
 
@@ -191,35 +183,29 @@ def _add_people(page: StaticMap, results: Results) -> None:
     present = _most_present(people)
     shapes, density = page.shade(people.shapes, present)
     points = people.shapes[(shapely.get_dimensions(people.shapes) == 0) & (present > 0) & page.shows(people.shapes)]
-    _heading(page, "People", bool(len(shapes) + len(points)))
-    starts = list(style.DENSITY_COLOURS)
-    shades = np.searchsorted(starts, density, side="right") - 1
-    for i, (start, colour) in enumerate(style.DENSITY_COLOURS.items()):
-        name = f"{start} to {starts[i + 1]}" if start < starts[-1] else f"{start} or more"
-        page.draw(shapes[shades == i], Key(f"{name} a hectare", colour), line=0.3)
+    page.heading("People", bool(len(shapes) + len(points)))
+    for i, (name, colour) in enumerate(zip(bands.DENSITY_NAMES, style.DENSITY_COLOURS.values(), strict=True)):
+        page.draw(shapes[bands.density_band(density) == i], Key(name, colour), line=0.3)
     page.draw(points, Key("at a point", "#7b8696", "dot"), radius=2.5)
 
 
 def _add_bands(page: StaticMap, results: Results) -> None:
-    """Bands that do not overlap, so that each has the colour of its entry in the legend."""
     contours = results._layers["contours"]
-    bands = contours.shapes.copy()
-    bands[1:] = shapely.difference(contours.shapes[1:], contours.shapes[:-1])
     after, page.keys = page.keys, []
-    for level, band in reversed(list(zip(contours.table["level"], bands, strict=True))):
+    for level, band in reversed(list(zip(contours.table["level"], bands.apart(contours.shapes), strict=True))):
         page.draw([band], Key(style.band_name(level), LEVEL_COLOURS[level], "band"))
-    _heading(page, "Risk a year", bool(page.keys))
+    page.heading("Risk a year", bool(page.keys))
     page.keys = page.keys[::-1] + after
 
 
 def _add_site(page: StaticMap, results: Results, named: bool, fence: bool = True) -> None:
     layers = results._layers
-    _heading(page, "Site", True)
+    page.heading("Site")
     if fence and "boundary" in layers:
         page.draw(layers["boundary"].shapes, Key("fence", INK, "dashed"), line=1.2)
     if named and "equipment" in layers:
         page.draw(layers["equipment"].shapes, Key("", GREY, "ring"), radius=2.5)
-    kind: Literal["line", "dot"] = "line" if (shapely.get_dimensions(_sources(results)) == 1).all() else "dot"
+    kind = "line" if (shapely.get_dimensions(_sources(results)) == 1).all() else "dot"
     page.draw(_sources(results), Key("release", INK, kind), radius=3 if named else 1.8)
     if named:
         # An item with no incident of its own is only in the equipment layer.
@@ -238,23 +224,11 @@ def _add_receptors(page: StaticMap, results: Results, unnamed: shapely.Geometry 
     page.label(receptors.shapes[order[:_MOST_NAMED]], receptors.table["id"].iloc[order[:_MOST_NAMED]])
 
 
-def _decades(values: Array, count: int) -> tuple[Array, dict[int, str]]:
-    """Each value's step among the highest powers of ten, from 0 for all the rest; and the name of each step used."""
-    powers = np.floor(np.log10(np.maximum(values, 1e-300)))
-    lowest = powers.max() - count + 1
-    steps = np.maximum(powers - lowest, 0).astype(int)
-    names = {}
-    for step in pd.unique(np.sort(steps)).tolist():
-        start, end = (style.power_of_ten(10.0 ** (lowest + step + more)) for more in (0, 1))
-        names[step] = f"{start} to {end}" if step else f"below {end}"
-    return steps, names
-
-
 def _add_decades(page: StaticMap, shapes: Array, values: Array, title: str, points: bool = False) -> None:
     if not len(shapes):
         return
-    _heading(page, title, True)
-    steps, names = _decades(values, len(_DEATH_COLOURS))
+    page.heading(title)
+    steps, names = bands.decades(values, len(_DEATH_COLOURS))
     for (step, name), colour in zip(names.items(), _spread_colours(len(names)), strict=True):
         key = Key(name, colour, "dot" if points else "area")
         page.draw(shapes[steps == step], key, radius=3 + step, line=0.3)

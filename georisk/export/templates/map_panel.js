@@ -109,10 +109,6 @@ function buildLegend(page) {
     element("summary", list, warned);
     page.warnings.forEach((warning) => element("p", list, warning));
   }
-  for (const section of page.legend) {
-    element("h2", body, section.heading);
-    keyList(section.entries, body);
-  }
   const groups = [...new Set(page.layers.map((layer) => layer.group))];
   groups.sort((a, b) => LOWER_GROUPS.indexOf(a) - LOWER_GROUPS.indexOf(b));
   for (const group of groups) {

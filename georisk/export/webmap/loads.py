@@ -1,7 +1,5 @@
 """Loads on the map: escalation between items, the loads exceeded at a frequency, and buildings."""
 
-import math
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,20 +7,16 @@ import shapely
 
 from georisk.arrays import Array
 from georisk.assessment.layers import SiteLayer
-from georisk.export.style import LEVEL_COLOURS, plain, power_of_ten, scientific
+from georisk.export.bands import decades
+from georisk.export.style import LEVEL_COLOURS, LOADS, band_name, plain, power_of_ten, scientific
 from georisk.export.webmap.page import Style, WebMap
 
 _GROUP = "Escalation and loads"
 _CAUSES = {"heat": "#c23b00", "blast": "#0059a8", "fragments": "#14181f"}
 _MOST_ARROWS = 30
 # The widths of the arrows in each of the highest decades of frequency.
-_WIDTHS = (3.5, 2.2, 1.1)
-# Each quantity's name, unit, units per SI unit and colour.
-_QUANTITIES = {
-    "overpressure_pa": ("Overpressure", "kPa", 1e-3, "#0059a8"),
-    "heat_flux_w_m2": ("Heat flux", "kW/m²", 1e-3, "#6e3200"),
-    "concentration_ppm": ("Concentration", "ppm", 1.0, "#00644b"),
-}
+_WIDTHS = (1.1, 2.2, 3.5)
+_COLOURS = {"overpressure_pa": "#0059a8", "heat_flux_w_m2": "#6e3200", "concentration_ppm": "#00644b"}
 
 
 def add_escalation(page: WebMap, pairs: SiteLayer) -> None:
@@ -30,9 +24,8 @@ def add_escalation(page: WebMap, pairs: SiteLayer) -> None:
     order = np.argsort(-frequency, kind="stable")[: min(_MOST_ARROWS, int((frequency > 0).sum()))][::-1]
     if not len(order):
         return
-    rows, top = pairs.table.iloc[order].to_dict("records"), math.floor(math.log10(frequency.max()))
-    decades = np.minimum(top - np.floor(np.log10(frequency[order])).astype(int), len(_WIDTHS) - 1)
-    styles = [_arrow(_CAUSES.get(row["cause"], "#14181f"), _WIDTHS[d]) for row, d in zip(rows, decades, strict=True)]
+    rows, (steps, names) = pairs.table.iloc[order].to_dict("records"), decades(frequency[order], len(_WIDTHS))
+    styles = [_arrow(_CAUSES.get(row["cause"], "#14181f"), _WIDTHS[d]) for row, d in zip(rows, steps, strict=True)]
     labels = [
         (
             f"{row['source']} → {row['target']}",
@@ -43,9 +36,7 @@ def add_escalation(page: WebMap, pairs: SiteLayer) -> None:
     ]
     causes = {row["cause"] for row in rows}
     key = [(f"Mostly by {cause}", _arrow(colour, 2.2)) for cause, colour in _CAUSES.items() if cause in causes]
-    powers = [power_of_ten(10.0 ** (top + 1 - i)) for i in range(len(_WIDTHS))]
-    meanings = [f"{low} to {high}" for high, low in pairwise(powers)] + [f"Below {powers[-1]}"]
-    key += [(f"{meanings[d]} a year", _arrow("#5b6472", _WIDTHS[d])) for d in np.unique(decades)]
+    key += [(f"{name.capitalize()} a year", _arrow("#5b6472", _WIDTHS[d])) for d, name in reversed(names.items())]
     if (count := int((frequency > 0).sum())) > len(order):
         key.append((f"The {len(order)} most frequent of {count:,} pairs", {}))
     page.add("Escalation", _bowed(pairs.shapes[order]), styles, labels, False, group=_GROUP, key=key, role="arrows")
@@ -55,7 +46,7 @@ def _arrow(colour: str, width: float) -> Style:
     return {
         "color": colour,
         "weight": width,
-        "opacity": 0.9 if width > _WIDTHS[-1] else 0.6,
+        "opacity": 0.9 if width > _WIDTHS[0] else 0.6,
         "fill": False,
         "arrow": True,
     }
@@ -72,9 +63,9 @@ def _bowed(lines: Array) -> Array:
 def add_load_contours(page: WebMap, contours: SiteLayer) -> None:
     table = contours.table.reset_index(drop=True).fillna({"substance": ""})
     for (quantity, substance, frequency), rows in table.groupby(["quantity", "substance", "frequency"], sort=False):
-        title, unit, scale, colour = _QUANTITIES[quantity]
+        (title, unit, size), colour = LOADS[quantity], _COLOURS[quantity]
         rows = rows.sort_values("level")
-        levels = [f"{plain(level * scale)} {unit}" for level in rows["level"]]
+        levels = [f"{plain(level / size)} {unit}" for level in rows["level"]]
         widths = np.linspace(1, 2.6, len(rows)).tolist()
         styles = [{"color": colour, "weight": width, "fillColor": colour, "fillOpacity": 0.09} for width in widths]
         often = _often(frequency)
@@ -94,9 +85,7 @@ def add_buildings(page: WebMap, buildings: SiteLayer) -> None:
     levels = sorted(LEVEL_COLOURS, reverse=True)
     colours = [*(LEVEL_COLOURS[level] for level in levels), "#f4f4f0"]
     palette = [{"color": "#14181f", "weight": 1.2, "fillColor": colour, "fillOpacity": 1} for colour in colours]
-    meanings = [f"{power_of_ten(levels[0])} or more"]
-    meanings += [f"{power_of_ten(low)} to {power_of_ten(high)}" for high, low in pairwise(levels)]
-    meanings += [f"Below {power_of_ten(levels[-1])}"]
+    meanings = [*map(band_name, levels), f"Below {power_of_ten(levels[-1])}"]
     rows = buildings.table.to_dict("records")
     bands = (buildings.table["occupant_risk"].fillna(0).to_numpy(float)[:, None] < levels).sum(axis=1)
     key = [(f"{meanings[band]} a year indoors", palette[band]) for band in np.unique(bands)]

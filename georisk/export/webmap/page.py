@@ -46,7 +46,6 @@ class WebMap:
     def __init__(self, title: str, frame: SiteFrame, spec: MapSpec | None = None) -> None:
         self._title, self._frame = title, frame
         self._layers: list[dict[str, Any]] = []
-        self._legend: list[dict[str, Any]] = []
         self._shapes: list[dict[str, Any]] = []
         self._last_shapes: Array | None = None
         self._notes: list[str] = []
@@ -54,7 +53,7 @@ class WebMap:
         if spec is not None and spec.site_plan is not None:
             overlay, self._notes = plan_overlay(spec.site_plan, frame)
             if overlay is not None:
-                self.add_drawn(spec.site_plan.name, "image", overlay, group="Site")
+                self.add_drawn(spec.site_plan.name, "image", group="Site", **overlay)
 
     def add(
         self,
@@ -75,64 +74,31 @@ class WebMap:
         """
         distinct = {id(style): style for style in styles}
         number = {identity: i for i, identity in enumerate(distinct)}
-        details = {"labels": [list(label) for label in labels], "tags": list(tags), "role": role}
         chosen = np.array([number[id(style)] for style in styles])
-        self._add_shapes(name, shapes, list(distinct.values()), chosen, show, group, key, details)
+        details = {"labels": [list(label) for label in labels], "tags": list(tags), "role": role}
+        self.add_many(name, shapes, list(distinct.values()), chosen, show=show, group=group, key=key, **details)
 
-    def add_many(
-        self,
-        name: str,
-        shapes: Array,
-        palette: Sequence[Style],
-        chosen: Array,
-        headings: Sequence[str],
-        line: str,
-        figures: Array,
-        *,
-        show: bool,
-        group: str,
-        key: Key,
-    ) -> None:
-        """For thousands of shapes. ``chosen`` numbers each one's style, or is -1 to leave it out.
+    def add_many(self, name: str, shapes: Array, palette: Sequence[Style], chosen: Array, **details: Any) -> None:
+        """``chosen`` numbers each shape's style, or is -1 to leave it out.
 
-        ``line`` is completed in the page: {0} and {1} stand for those columns of the shape's row of ``figures``.
+        Thousands of shapes take ``headings``, ``figures`` and a ``line`` in place of ``labels``. The page completes
+        the line: {0} and {1} stand for those columns of the shape's row of figures.
         """
-        details = {"headings": list(headings), "line": line, "figures": packed(figures, "float32")}
-        self._add_shapes(name, shapes, palette, chosen, show, group, key, details)
-
-    def _add_shapes(
-        self,
-        name: str,
-        shapes: Array,
-        palette: Sequence[Style],
-        chosen: Array,
-        show: bool,
-        group: str,
-        key: Key,
-        details: dict[str, Any],
-    ) -> None:
         if not len(shapes):
             return
         if shapes is not self._last_shapes:
             self._shapes.append(packed_shapes(shapes))
             self._last_shapes = shapes
-        drawing = {"shapes": len(self._shapes) - 1, "palette": list(palette), "chosen": packed(chosen, "int32")}
-        self.add_drawn(name, "shapes", drawing | details, show=show, group=group, key=key)
+        details |= {"shapes": len(self._shapes) - 1, "palette": list(palette), "chosen": packed(chosen, "int32")}
+        self.add_drawn(name, "shapes", **details)
 
-    def add_drawn(
-        self, name: str, kind: str, details: dict[str, Any], *, show: bool = True, group: str, key: Key = ()
-    ) -> None:
-        """A layer that the page's script knows how to draw by its ``kind``."""
-        self._layers.append({"name": name, "kind": kind, "show": show, "group": group, "key": list(key)} | details)
+    def add_drawn(self, name: str, kind: str, show: bool = True, key: Key = (), **details: Any) -> None:
+        """A layer, in a ``group``, that the page's script knows how to draw by its ``kind``."""
+        self._layers.append({"name": name, "kind": kind, "show": show, "key": list(key)} | details)
 
     def embed(self, **data: Any) -> None:
         """Further data for the page's script."""
         self._data |= data
-
-    def explain(self, heading: str, entries: Key, first: bool = False) -> None:
-        """Add a section to the legend."""
-        if entries:
-            self._legend.insert(0 if first else len(self._legend), {"heading": heading, "entries": list(entries)})
 
     def save(
         self, path: Path, in_view: Sequence[shapely.Geometry], notes: Sequence[str], warnings: Sequence[str]
@@ -157,7 +123,6 @@ class WebMap:
             "view": bounds.tolist() if np.isfinite(bounds).all() else [-100, -100, 100, 100],
             "shapes": self._shapes,
             "layers": self._layers,
-            "legend": self._legend,
             "notes": [*self._notes, *notes],
             "warnings": list(warnings),
         }

@@ -1,7 +1,6 @@
 """People on the map, and where the expected deaths fall among them."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,19 +9,18 @@ import shapely
 from georisk.arrays import Array
 from georisk.assessment.layers import SiteLayer
 from georisk.assessment.tables import EXPECTED_DEATHS
-from georisk.export.style import power_of_ten
+from georisk.export import bands
+from georisk.export.webmap.packing import packed
 from georisk.export.webmap.page import Style, WebMap
 
 _GROUP = "Population"
-# People a hectare at which each shade begins.
-_DENSITY_SHADES = {0: 0.07, 10: 0.15, 50: 0.28, 150: 0.5}
 _SHADES: list[Style] = [
     {"color": "#39465a", "weight": 0.6, "opacity": 0.35, "fillColor": "#39465a", "fillOpacity": opacity}
-    for opacity in _DENSITY_SHADES.values()
+    for opacity in (0.07, 0.15, 0.28, 0.5)
 ]
 _AT_POINT: Style = {"radius": 3.5, "color": "#ffffff", "weight": 0.8, "fillColor": "#39465a", "fillOpacity": 0.9}
 _ON_SITE: Style = {"color": "#0b6e75", "weight": 1, "fillColor": "#0b6e75", "fillOpacity": 0.3}
-_DEATH_COLOURS = ("#08306b", "#2171b5", "#6baed6", "#c6dbef")
+_DEATH_COLOURS = ("#c6dbef", "#6baed6", "#2171b5", "#08306b")
 _MOST_DRAWN, _MOST_SQUARES = 20_000, 10_000
 _SUMMED = ["people_day", "people_night", EXPECTED_DEATHS]
 
@@ -41,15 +39,12 @@ def add_people(page: WebMap, people: SiteLayer) -> list[str]:
     counts = table[["people_day", "people_night"]].to_numpy(float)
     names = table["name"].fillna("").astype(str).tolist()
     headings = names if any(names) else []
-    starts = list(_DENSITY_SHADES)
     density = counts.max(axis=1) / np.where(hectares > 0, hectares, 1)
-    shade = np.select([on_site, hectares == 0], [len(starts) + 1, len(starts)], np.digitize(density, starts) - 1)
-    palette = [*_SHADES, _AT_POINT, _ON_SITE]
-    meanings = [f"{low} to {high} a hectare" for low, high in pairwise(starts)]
-    meanings += [f"{starts[-1]} or more a hectare", "At a point", "On site"]
+    shade = np.select([on_site, hectares == 0], [len(_SHADES) + 1, len(_SHADES)], bands.density_band(density))
+    palette, meanings = [*_SHADES, _AT_POINT, _ON_SITE], [*bands.DENSITY_NAMES, "At a point", "On site"]
     key = [(meanings[i], palette[i]) for i in np.unique(shade)]
-    line = "{0} people by day, {1} by night"
-    page.add_many("People", shapes, palette, shade, headings, line, counts, show=True, group=_GROUP, key=key)
+    labels = {"headings": headings, "line": "{0} people by day, {1} by night", "figures": packed(counts, "float32")}
+    page.add_many("People", shapes, palette, shade, group=_GROUP, key=key, **labels)
     _add_deaths(page, shapes, hectares, table[EXPECTED_DEATHS].to_numpy(float), headings)
     return notes
 
@@ -58,17 +53,13 @@ def _add_deaths(page: WebMap, shapes: Array, hectares: Array, deaths: Array, hea
     """By the hectare, so that a place does not look worse for being large."""
     if not (deaths > 0).any():
         return
-    density = deaths / np.where(hectares > 0, hectares, 1)
-    top = math.floor(math.log10(density.max()))
-    below = np.clip(top - np.floor(np.log10(np.maximum(density, 1e-300))), 0, len(_DEATH_COLOURS) - 1)
-    chosen = np.where(deaths > 0, below, -1).astype(int)
+    steps, names = bands.decades(deaths / np.where(hectares > 0, hectares, 1), len(_DEATH_COLOURS))
     palette = [{"color": colour, "weight": 0.5, "fillColor": colour, "fillOpacity": 0.9} for colour in _DEATH_COLOURS]
-    powers = [power_of_ten(10.0 ** (top + 1 - i)) for i in range(len(palette))]
-    meanings = [f"{low} to {high}" for high, low in pairwise(powers)] + [f"Below {powers[-1]}"]
     unit = "a hectare" if hectares.all() else "a hectare or point" if hectares.any() else "at a point"
-    key = [(f"{meanings[i]} a year, {unit}", palette[i]) for i in np.unique(chosen[chosen >= 0])]
-    line = "{0} deaths expected a year"
-    page.add_many("Expected deaths", shapes, palette, chosen, headings, line, deaths, show=False, group=_GROUP, key=key)
+    key = [(f"{name.capitalize()} a year, {unit}", palette[step]) for step, name in reversed(names.items())]
+    labels = {"headings": headings, "line": "{0} deaths expected a year", "figures": packed(deaths, "float32")}
+    chosen = np.where(deaths > 0, steps, -1)
+    page.add_many("Expected deaths", shapes, palette, chosen, show=False, group=_GROUP, key=key, **labels)
 
 
 def _gathered(shapes: Array, table: pd.DataFrame) -> tuple[Array, pd.DataFrame, float]:

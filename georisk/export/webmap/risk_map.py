@@ -8,7 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
-from georisk.export.style import LEVEL_COLOURS, power_of_ten
+from georisk.export.bands import apart
+from georisk.export.style import LEVEL_COLOURS, band_name, power_of_ten
 from georisk.export.webmap import cases as map_cases
 from georisk.export.webmap import loads as map_loads
 from georisk.export.webmap import planning as map_planning
@@ -25,8 +26,7 @@ def write_risk_map(results: Results, path: Path) -> None:
     layers, prepared = results._layers, results._prepared
     page = WebMap(results.summary["name"], prepared.site.frame, prepared.study.spec.map)
     surface, notes = risk_surface(results)
-    ramp = sorted(LEVEL_COLOURS.items())
-    page.add_drawn("Risk surface", "surface", {"ramp": ramp}, group="Risk")
+    page.add_drawn("Risk surface", "surface", group="Risk", ramp=sorted(LEVEL_COLOURS.items()))
     _add_contours(page, layers["contours"])
     if not len(layers["contours"].shapes):
         notes.append("No cell of the raster reaches 10⁻⁸ a year.")
@@ -62,16 +62,11 @@ def write_risk_map(results: Results, path: Path) -> None:
 
 
 def _add_contours(page: WebMap, contours: SiteLayer) -> None:
-    """Drawn as bands that do not overlap, so that each has the colour of its entry in the legend."""
-    levels = contours.table["level"].tolist()
-    bands = contours.shapes.copy()
-    bands[1:] = shapely.difference(contours.shapes[1:], contours.shapes[:-1])
+    levels, bands = contours.table["level"].tolist(), apart(contours.shapes)
     styles = [
         {"color": LEVEL_COLOURS[v], "weight": 1.5, "fillColor": LEVEL_COLOURS[v], "fillOpacity": 0.45} for v in levels
     ]
-    names = [f"{power_of_ten(level)} to {power_of_ten(level * 10)}" for level in levels]
-    if levels and levels[0] == max(LEVEL_COLOURS):
-        names[0] = f"{power_of_ten(levels[0])} or more"
+    names = [band_name(level) for level in levels]
     drawn = np.flatnonzero(~shapely.is_empty(bands))[::-1]
     page.add(
         "Individual risk a year",

@@ -12,11 +12,10 @@ from georisk.export.style import plain, scientific
 from georisk.export.webmap.page import Label, Style, WebMap
 from georisk.weather.rose import direction_name
 
-RELEASE: Style = {"radius": 5.5, "color": "#ffffff", "weight": 1.5, "fillColor": "#14181f", "fillOpacity": 1}
-
 _GROUP = "Site"
+_RELEASE: Style = {"radius": 5.5, "color": "#ffffff", "weight": 1.5, "fillColor": "#14181f", "fillOpacity": 1}
 _RECEPTOR: Style = {"radius": 5, "color": "#14181f", "weight": 2, "fillColor": "#ffffff", "fillOpacity": 1}
-_EQUIPMENT: Style = RELEASE | {"radius": 4, "weight": 1.2}
+_EQUIPMENT: Style = _RELEASE | {"radius": 4, "weight": 1.2}
 _FENCE: Style = {"color": "#14181f", "weight": 1.8, "dashArray": "8 4", "fill": False}
 _ZONE: Style = {"color": "#00584f", "weight": 1.5, "dashArray": "6 4", "fill": False}
 _WORST: Style = {"color": "#0b6e75", "weight": 9, "opacity": 0.6, "fill": False}
@@ -61,7 +60,7 @@ def add_sources(page: WebMap, layers: dict[str, SiteLayer]) -> None:
     apart = ~releases.table["id"].isin(items).to_numpy()
     names = releases.table["id"][apart].tolist()
     labels = [(name, "Release") for name in names]
-    page.add("Releases", releases.shapes[apart], [RELEASE] * len(names), labels, group=_GROUP, tags=names)
+    page.add("Releases", releases.shapes[apart], [_RELEASE] * len(names), labels, group=_GROUP, tags=names)
 
 
 def add_receptors(page: WebMap, receptors: SiteLayer) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from georisk.arrays import Array
+from georisk.findings import INPUT, caution
 from georisk.gis.frame import SiteFrame
 from georisk.gis.shapes import proj_offline
 from georisk.study.pages import SitePlanSpec
@@ -28,7 +29,9 @@ def plan_overlay(spec: SitePlanSpec, frame: SiteFrame) -> tuple[dict[str, Any] |
         x, y = frame.points_from(plan.crs, *plan.position(columns.ravel(), rows.ravel()))
     if not (gap := np.hypot(x, y).min()) < _FARTHEST:
         where = f"{gap / 1000:,.0f} km from the site" if np.isfinite(gap) else "off the earth"
-        return None, [f"The site plan lies {where}, and is not drawn. Check its coordinate system."]
+        message = f"The site plan lies {where}, and is not drawn. Check its coordinate system."
+        caution(INPUT("site-plan-elsewhere"), message)
+        return None, [message]
     longitude, latitude = frame.degrees(x, y)
     east, north = np.radians(longitude), np.arcsinh(np.tan(np.radians(latitude)))
     across, down = (east - east.min()) / np.ptp(east), (north.max() - north) / np.ptp(north)
