@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from georisk.findings import INPUT, InputError, caution
+from georisk.findings import INPUT, InputError, caution, suggestion
 
 MOST_BYTES = 500_000_000
 
@@ -20,6 +20,7 @@ _MARKS = (
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "cp1252"]
 _SAMPLE = 100_000
 _STRAY = re.compile("[\udc80-\udcff]")
+_CUT_IT_DOWN = "Cut it down to the area round the site."
 _REMEDY = "save the file as UTF-8, or give its encoding, like encoding: cp1250"
 
 
@@ -43,6 +44,17 @@ def local_path(written: str, folder: Path) -> Path:
         return next((path for path in paths if path.exists()), paths[0])
     except (OSError, ValueError, RuntimeError):
         raise InputError(f"{written[:200]!r} is not a path that this computer can open. Correct it.") from None
+
+
+def no_such_file(path: Path) -> InputError:
+    nearby = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
+    hint = suggestion(path.name, nearby) if nearby else ""
+    return InputError(f"{path}: there is no such file. Paths are relative to the study. {hint}".strip())
+
+
+def check_count(label: str, count: int, most: int, what: str, remedy: str = _CUT_IT_DOWN) -> None:
+    if count > most:
+        raise InputError(f"{label}: it holds more than {most:,} {what}, which is the limit. {remedy}")
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:

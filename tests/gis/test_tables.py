@@ -12,8 +12,8 @@ from layer_files import heard, people, refusal, saved, si, table_of
 from pytest import approx
 
 from georisk import units
-from georisk.gis.layers.numerals import Numerals
 from georisk.gis.layers.table import FeatureTable, as_id
+from georisk.tables.numerals import Numerals
 
 HEAD = "id,latitude,longitude,people\n"
 A, B = "007,51.885,4.2712,1200\n", "NA,51.8856,4.2731,12.5\n"

@@ -1,43 +1,20 @@
-"""Zip files, and folders that hold a layer."""
+"""Finding a layer among the files of a zip or a folder."""
 
 import shutil
 import zipfile
-import zlib
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
 from georisk.findings import InputError, some_of, suggestion
 from georisk.gis.formats import contents
-from georisk.gis.formats.contents import check_count, unreadable
+from georisk.textfiles import check_count
 
-MOST_ENTRIES = 100_000
 SIDECARS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".tab": (".dat", ".map", ".id", ".ind"),
     ".mif": (".mid",),
     ".csv": (".prj",),
 }
-
-
-@contextmanager
-def opened(path: Path, label: str) -> Iterator[zipfile.ZipFile]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_count(label, len(archive.infolist()), MOST_ENTRIES, "files")
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise unreadable(label, "it needs a password" if "password" in str(error) else error) from None
-
-
-def members(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
-    """Its files, without those that macOS adds."""
-    entries = {PurePosixPath(entry.filename.replace("\\", "/")): entry for entry in archive.infolist()}
-    return {
-        name: entry
-        for name, entry in entries.items()
-        if not entry.is_dir() and "__MACOSX" not in name.parts and not name.name.startswith(".")
-    }
 
 
 def choose(

@@ -1,6 +1,7 @@
 """What a format's reader hands back, and the limits that all of them keep."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,8 @@ from georisk.gis.layers.table import Provenance
 
 MOST_FEATURES = 5_000_000
 MOST_VERTICES = 100_000_000
-MOST_CELLS = 50_000_000
+MOST_VALUES = 200_000_000
 MOST_BYTES = 2_000_000_000
-CUT_IT_DOWN = "Cut it down to the area round the site."
 
 
 @dataclass
@@ -36,9 +36,8 @@ class Contents:
         self.table, self.shapes = self.table[wanted].reset_index(drop=True), self.shapes[wanted]
 
 
-def check_count(label: str, count: int, most: int, what: str, remedy: str = CUT_IT_DOWN) -> None:
-    if count > most:
-        raise InputError(f"{label}: it holds more than {most:,} {what}, which is the limit. {remedy}")
+def sidecar(path: Path, suffix: str) -> Path | None:
+    return next((file for file in map(path.with_suffix, (suffix, suffix.upper())) if file.is_file()), None)
 
 
 def unreadable(label: str, reason: object) -> InputError:

@@ -14,12 +14,13 @@ from georisk.arrays import Array
 from georisk.findings import InputError, some_of, suggestion
 from georisk.gis.formats.contents import Contents
 from georisk.gis.frame import WGS84
-from georisk.gis.layers.column_units import squeezed, unit_named
-from georisk.gis.layers.columns import heading, named
-from georisk.gis.layers.numerals import Numerals
-from georisk.gis.layers.table import Provenance, Unreadable
+from georisk.gis.layers.table import Provenance
 from georisk.gis.shapes import local_crs
 from georisk.study.layer import LayerSpec
+from georisk.tables.column_units import unit_named
+from georisk.tables.headings import heading, named, squeezed
+from georisk.tables.numerals import Numerals, degrees_and_side
+from georisk.tables.rows import Unreadable
 
 FIELDS = ("longitude", "latitude", "x", "y", "wkt")
 
@@ -33,10 +34,6 @@ _PATTERNS = {
     "wkt": re.compile(r"wkt|wktgeom|wktgeometry|geometrywkt"),
     "geometry": re.compile(r"geometry|geom|thegeom"),
 }
-_PART = r"\d+(?:[.,]\d+)?"
-_SECONDS = rf"""(?:({_PART})\s*(?:["\u2033”]|'')?)?"""
-_MINUTES = rf"(?:({_PART})\s*(?:['\u2032’: ]\s*{_SECONDS})?)?"
-_SEXAGESIMAL = re.compile(rf"([NSEW-]?)\s*({_PART})\s*(?:[°º:d ]\s*{_MINUTES})?\s*([NSEW]?)")
 _DEEPEST_WKT = 1000
 
 
@@ -133,14 +130,10 @@ def _number(cell: Any, axis: str, in_degrees: bool, plain: Callable[[str], str])
             return number
     except ValueError:
         pass
-    match = _SEXAGESIMAL.fullmatch(" ".join(text.replace("−", "-").split())) if in_degrees else None
-    if match and not (match[1] and match[5]):
-        degrees, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0")[1:4])
-        side = match[1] or match[5]
-        if side and side not in ("-NS" if axis == "latitude" else "-EW"):
+    if in_degrees and (angle := degrees_and_side(text)):
+        if angle[1] not in ("NS" if axis == "latitude" else "EW"):
             raise InputError(f"{cell!r} is no {axis}. Latitude and longitude may be swapped.")
-        if max(minutes, seconds) < 60 and (match[3] is None or degrees.is_integer()):
-            return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in {"-", "S", "W"} else 1)
+        return angle[0]
     raise InputError(f"{cell!r} is not a coordinate. Write a plain number, like {51.8851 if in_degrees else 431250.5}.")
 
 

@@ -10,11 +10,12 @@ import shapely
 from georisk import textfiles
 from georisk.arrays import Array
 from georisk.findings import INPUT, InputError, caution, suggestion
-from georisk.gis.formats.contents import Contents, check_count
+from georisk.gis.formats.contents import Contents
 from georisk.gis.formats.filters import matching
 from georisk.gis.formats.gdal import check_signature, gdal_offline, read_one
 from georisk.gis.shapes import close_outlines
 from georisk.study.layer import LayerSpec
+from georisk.textfiles import check_count
 
 # Metres in a unit, by the code in the header's $INSUNITS.
 _UNITS = {1: 0.0254, 2: 0.3048, 4: 0.001, 5: 0.01, 6: 1.0, 7: 1000.0, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}

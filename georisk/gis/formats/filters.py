@@ -10,8 +10,8 @@ import pandas as pd
 from georisk.arrays import Array
 from georisk.findings import InputError, suggestion
 from georisk.gis.formats.contents import Contents
-from georisk.gis.layers.columns import named
-from georisk.gis.layers.numerals import Mark, Numerals
+from georisk.tables.headings import named
+from georisk.tables.numerals import Mark, Numerals
 
 LONGEST = 20_000
 

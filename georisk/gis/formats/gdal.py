@@ -22,11 +22,11 @@ from shapely.errors import GEOSException
 
 from georisk.findings import INPUT, UNDERSTATED, Caution, InputError, caution, cautions_to, some_of, suggestion
 from georisk.gis.formats import contents
-from georisk.gis.formats.contents import Contents, check_count, unreadable
+from georisk.gis.formats.contents import Contents, sidecar, unreadable
 from georisk.gis.formats.filters import EXAMPLE, with_columns
 from georisk.gis.layers.table import Provenance
 from georisk.study.layer import LayerSpec
-from georisk.textfiles import codec_name, likely_code_page
+from georisk.textfiles import check_count, codec_name, likely_code_page
 
 _SQLITE = rb"SQLite format 3\0"
 SIGNATURES = {
@@ -62,6 +62,7 @@ _OFFLINE = {
     "OGR_SQLITE_STATIC_VIRTUAL_OGR": "NO",
 }
 _UNREADABLE = (errors.DataSourceError, errors.DataLayerError, CRSError, GEOSException, ValueError)
+_SELECT = "Cut it down to the area round the site, or select a part with where."
 _LARGE_IS_USUAL = {".gpkg", ".sqlite", ".db", ".fgb", ".gdb", ".shp"}
 
 
@@ -74,10 +75,8 @@ def read_dataset(path: Path, spec: LayerSpec, label: str) -> Contents:
         raise unreadable(label, "it is not the folder of a file geodatabase")
     if spec.where is None or suffix not in _LARGE_IS_USUAL:
         files = list(path.iterdir()) if path.is_dir() else [path]
-        remedy = "Cut it down to the area round the site, or select a part with where."
-        check_count(
-            label, max((file.stat().st_size for file in files), default=0), contents.MOST_BYTES, "bytes", remedy
-        )
+        largest = max((file.stat().st_size for file in files), default=0)
+        check_count(label, largest, contents.MOST_BYTES, "bytes", _SELECT)
     if SIGNATURES.get(suffix) == _SQLITE:
         _check_database(path, label)
     if suffix == ".tab" and re.search(rb'(?i)open table|IsSeamless|file\s+"[^"]*[/\\]', path.read_bytes()):
@@ -127,9 +126,8 @@ def read_one(
     must_count = count < 0 or (where is not None and count * len(info["fields"]) > contents.MOST_FEATURES)
     if must_count and info["geometry_type"] and info["driver"] != "OSM":
         count = len(pyogrio.read_bounds(source, layer=layer, where=where, max_features=contents.MOST_FEATURES + 1)[0])
-    remedy = "Cut it down to the area round the site, or select a part with where."
-    check_count(label, count, contents.MOST_FEATURES, "features", remedy)
-    check_count(label, count * len(info["fields"]), contents.MOST_CELLS * 4, "values", remedy)
+    check_count(label, count, contents.MOST_FEATURES, "features", _SELECT)
+    check_count(label, count * len(info["fields"]), contents.MOST_VALUES, "values", _SELECT)
     features = pyogrio.read_dataframe(source, where=where, fid_as_index=True, on_invalid="fix", **options)
     has_shapes = hasattr(features, "crs") and features.active_geometry_name is not None
     table = pd.DataFrame(features.drop(columns=features.active_geometry_name) if has_shapes else features)
@@ -187,10 +185,6 @@ def check_signature(path: Path, label: str) -> None:
 def check_unclaimed(start: bytes, label: str) -> None:
     if match := _CLAIMED_BY_OTHERS.search(start[:4096]):
         raise unreadable(label, f"it holds '{match[0].decode()}', the mark of a format that refers to other files")
-
-
-def sidecar(path: Path, suffix: str) -> Path | None:
-    return next((file for file in map(path.with_suffix, (suffix, suffix.upper())) if file.is_file()), None)
 
 
 def _check_database(path: Path, label: str) -> None:

@@ -15,13 +15,14 @@ from shapely.geometry import shape
 
 from georisk.findings import UNDERSTATED, InputError, caution
 from georisk.gis.formats import contents
-from georisk.gis.formats.contents import Contents, check_count, unreadable
+from georisk.gis.formats.contents import Contents, unreadable
 from georisk.gis.formats.gdal import read_with_gdal
 from georisk.gis.frame import WGS84
-from georisk.gis.layers.table import Provenance, Unreadable
+from georisk.gis.layers.table import Provenance
 from georisk.gis.shapes import local_crs
 from georisk.study.layer import LayerSpec
-from georisk.textfiles import read_text
+from georisk.tables.rows import Unreadable
+from georisk.textfiles import check_count, read_text
 
 _SHAPES = {"Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"}
 _DIALECT_MEMBERS = ("type", "transform", "objects", "arcs", "geometryType", "hasZ", "hasM", "spatialReference",
@@ -55,7 +56,7 @@ def read_geojson(path: Path, spec: LayerSpec, label: str) -> Contents:
         raise InputError(f"{label}: it has no layer '{spec.layer}'. GeoJSON holds one layer, so remove that key.")
     rows = [_mapping(feature.get("properties")) for feature in features]
     names = dict.fromkeys(name for row in rows for name in row)
-    check_count(label, len(rows) * len(names), contents.MOST_CELLS * 4, "values")
+    check_count(label, len(rows) * len(names), contents.MOST_VALUES, "values")
     table = pd.DataFrame({name: [row.get(name) for row in rows] for name in names}, range(len(rows)), dtype=object)
     provenance = Provenance()
     if not any(name.strip().lower() == "id" for name in names) and any("id" in feature for feature in features):

@@ -10,13 +10,13 @@ import pyogrio
 
 from georisk.findings import UNDERSTATED, InputError, caution, suggestion
 from georisk.gis.formats import contents
-from georisk.gis.formats.contents import Contents, check_count, unreadable
+from georisk.gis.formats.contents import Contents, unreadable
 from georisk.gis.formats.gdal import check_unclaimed, gdal_offline, read_one, read_with_gdal
 from georisk.gis.frame import WGS84
-from georisk.gis.layers.column_units import squeezed
 from georisk.gis.layers.table import Provenance
 from georisk.study.layer import LayerSpec
-from georisk.textfiles import decode, read_bytes
+from georisk.tables.headings import squeezed
+from georisk.textfiles import check_count, decode, read_bytes
 
 DEEPEST = 200
 

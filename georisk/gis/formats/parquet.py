@@ -12,8 +12,9 @@ from shapely.errors import GEOSException
 
 from georisk.findings import InputError
 from georisk.gis.formats import contents
-from georisk.gis.formats.contents import Contents, check_count, unreadable
+from georisk.gis.formats.contents import Contents, unreadable
 from georisk.gis.shapes import proj_offline
+from georisk.textfiles import check_count
 
 
 def read_parquet(path: Path, label: str) -> Contents:
@@ -22,7 +23,7 @@ def read_parquet(path: Path, label: str) -> Contents:
         with path.open("rb") as file, proj_offline():
             about = pq.read_metadata(file)
             check_count(label, about.num_rows, contents.MOST_FEATURES, "features")
-            check_count(label, about.num_rows * about.num_columns, contents.MOST_CELLS * 4, "values")
+            check_count(label, about.num_rows * about.num_columns, contents.MOST_VALUES, "values")
             unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
             check_count(label, unpacked, contents.MOST_BYTES, "bytes once unpacked")
             if b"geo" not in (about.metadata or {}):

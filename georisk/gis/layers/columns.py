@@ -1,26 +1,16 @@
 """Finding the column that holds a field, and the unit that its name gives."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from georisk.findings import InputError
-from georisk.gis.layers.column_units import (
-    ANY_KIND,
-    INCOMPLETE,
-    SHARE,
-    completes,
-    kinds_of,
-    squeezed,
-    unit_named,
-    units_beginning,
-)
+from georisk.tables.column_units import ANY_KIND, INCOMPLETE, SHARE, completes, kinds_of, unit_named, units_beginning
+from georisk.tables.headings import heading, named, squeezed
 
 SHAPEFILE_LETTERS = 10
 
-_TWIN = re.compile(r" #\d+$")
 _BRACKETED = re.compile(r"[\s_]*[(\[{](.*)[)\]}]\s*")
 _LAST_BRACKET = re.compile(r"[(\[{][^(\[{]*[)\]}]\s*$")
 
@@ -33,21 +23,6 @@ class Column:
     unit: str = ""
     doubt: str = ""
     is_cut: bool = False
-
-
-def heading(column: object) -> str:
-    """A column's name without padding, or the number that tells it from another of the same name."""
-    return _TWIN.sub("", unicodedata.normalize("NFKC", str(column).replace("º", "°"))).strip(" \t\n\ufeff\u200b")
-
-
-def named(wanted: str, columns: Iterable[Any]) -> list[Any]:
-    """Those with this name, whatever its case, spaces and punctuation."""
-    columns = list(columns)
-    if wanted in columns:
-        return [wanted]
-    alike = [column for column in columns if heading(column).casefold() == wanted.casefold()]
-    key = squeezed(wanted)
-    return alike or [column for column in columns if key and squeezed(heading(column)) == key]
 
 
 def holding(field: str, columns: list[Any], is_quantity: bool, names_are_cut: bool) -> list[Column]:

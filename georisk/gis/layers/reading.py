@@ -10,19 +10,21 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georisk import textfiles
-from georisk.findings import UNDERSTATED, InputError, caution, cautions_to, some_of, suggestion
+from georisk.findings import UNDERSTATED, InputError, caution, cautions_to, some_of
 from georisk.gis.formats import archives, contents, coordinates, gdal
-from georisk.gis.formats.contents import Contents, check_count
-from georisk.gis.formats.delimited import read_delimited
+from georisk.gis.formats.contents import Contents, sidecar
 from georisk.gis.formats.dxf import read_dxf
 from georisk.gis.formats.filters import matching
 from georisk.gis.formats.geojson import read_geojson
 from georisk.gis.formats.markup import read_kml, read_xml
 from georisk.gis.formats.placing import place
-from georisk.gis.layers.table import FeatureTable, Unreadable
+from georisk.gis.formats.tables import read_delimited, read_workbook
+from georisk.gis.layers.table import FeatureTable
 from georisk.gis.shapes import local_crs
 from georisk.study.layer import LayerSpec
-from georisk.textfiles import local_path
+from georisk.tables.archives import members, opened
+from georisk.tables.rows import Unreadable
+from georisk.textfiles import check_count, local_path, no_such_file
 
 _JSON = {".geojson", ".json", ".geojsonl", ".geojsons", ".jsonl", ".ndjson", ".topojson"}
 _XML = {".gml", ".xml", ".gpx", ".osm"}
@@ -86,9 +88,7 @@ def source_files(spec: LayerSpec, folder: Path) -> list[Path]:
 def _existing(spec: LayerSpec, folder: Path) -> Path:
     path = local_path(spec.path, folder)
     if not path.exists():
-        nearby = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
-        hint = suggestion(path.name, nearby) if nearby else ""
-        raise InputError(f"{path}: there is no such file. Paths are relative to the study. {hint}".strip())
+        raise no_such_file(path)
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path}: this is not a file. Name one.")
     return path
@@ -97,7 +97,7 @@ def _existing(spec: LayerSpec, folder: Path) -> Path:
 def _with_sidecars(path: Path) -> list[Path]:
     if path.is_dir():
         return sorted(file for file in path.iterdir() if file.is_file() and file.suffix != ".lock")
-    others = [gdal.sidecar(path, suffix) for suffix in archives.SIDECARS.get(path.suffix.lower(), ())]
+    others = [sidecar(path, suffix) for suffix in archives.SIDECARS.get(path.suffix.lower(), ())]
     # Edits that QGIS has saved may still lie in the log beside a GeoPackage.
     log = path.with_name(f"{path.name}-wal")
     return [path, *filter(None, others), *([log] if log.is_file() and log.stat().st_size else [])]
@@ -118,8 +118,6 @@ def _read(path: Path, spec: LayerSpec, label: str, scratch: Path) -> tuple[Conte
     spec = spec.model_copy(update={"layer": None}) if is_named else spec
     suffix = path.suffix.lower()
     if suffix in _WORKBOOKS:
-        from georisk.gis.formats.sheets import read_workbook
-
         return read_workbook(path, spec, label)
     if suffix in _PARQUET:
         from georisk.gis.formats.parquet import read_parquet
@@ -130,8 +128,8 @@ def _read(path: Path, spec: LayerSpec, label: str, scratch: Path) -> tuple[Conte
     if suffix in _TEXT:
         return read_delimited(path, spec, label), label
     if suffix == ".kmz":
-        with archives.opened(path, label) as archive:
-            entries = [item for item in archives.members(archive).items() if item[0].suffix.lower() == ".kml"]
+        with opened(path, label) as archive:
+            entries = [item for item in members(archive).items() if item[0].suffix.lower() == ".kml"]
             targets = {scratch / str(i) / _plain(name.name): entry for i, (name, entry) in enumerate(entries)}
             archives.unpack(archive, targets, label)
         return read_kml(list(targets), spec, label), label
@@ -141,8 +139,8 @@ def _read(path: Path, spec: LayerSpec, label: str, scratch: Path) -> tuple[Conte
     is_markup = suffix in {".kml", *_XML}
     if is_markup:
         check_count(label, path.stat().st_size, textfiles.MOST_BYTES, "bytes")
-    lacks_index = suffix == ".shp" and gdal.sidecar(path, ".shx") is None
-    definition = gdal.sidecar(path, ".prj") if suffix == ".shp" else None
+    lacks_index = suffix == ".shp" and sidecar(path, ".shx") is None
+    definition = sidecar(path, ".prj") if suffix == ".shp" else None
     is_resaved = definition is not None and not textfiles.read_bytes(definition, 1_000_000).isascii()
     # pyogrio takes these characters in a path for parts of an address.
     if is_markup or lacks_index or is_resaved or set(str(path)) & set("!;?"):
@@ -172,8 +170,8 @@ def _copied(path: Path, folder: Path) -> Path:
 
 
 def _unzipped(path: Path, spec: LayerSpec, label: str, folder: Path) -> tuple[Path, bool]:
-    with archives.opened(path, label) as archive:
-        entries = archives.members(archive)
+    with opened(path, label) as archive:
+        entries = members(archive)
         main, is_named = archives.choose(entries, list(_RANKS), spec.layer, label)
         target = folder / _plain(main.stem + main.suffix.lower())
         targets = {

@@ -18,25 +18,20 @@ from pyproj.exceptions import ProjError
 from georisk.arrays import Array
 from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.gis.frame import WGS84, transformed
-from georisk.gis.layers import column_units, columns
+from georisk.gis.layers import columns
 from georisk.gis.layers.columns import Column
-from georisk.gis.layers.numerals import Mark, Numerals
 from georisk.gis.shapes import DIMENSIONS, close_outlines, flatten_collections, proj_offline, repair_polygons
+from georisk.tables import column_units
+from georisk.tables.headings import named, squeezed
+from georisk.tables.numerals import Mark, Numerals
+from georisk.tables.rows import Unreadable, refuse
 
 T = TypeVar("T")
 
-_FAULTS_SHOWN = 20
 _YES, _NO = {"1", "1.0", "true", "yes", "y", "t"}, {"0", "0.0", "false", "no", "n", "f"}
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\ufeff")
 _GIVE_CRS = "Give the right one, as in {path: FILE, crs: EPSG:27700}."
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """Stands in a cell that must not be used, such as a spreadsheet's #REF!. It is a fault only if it is asked for."""
-
-    reason: str
 
 
 @dataclass
@@ -147,11 +142,7 @@ class FeatureTable:
         return merged
 
     def refuse(self, faults: Mapping[int, str]) -> None:
-        problems = [f"{self.label}, {self.feature(row)}: {faults[row]}" for row in list(faults)[:_FAULTS_SHOWN]]
-        if len(faults) > _FAULTS_SHOWN:
-            problems.append(f"{self.label}: {len(faults) - _FAULTS_SHOWN} more features have faults like these.")
-        if problems:
-            raise InputError(*problems)
+        refuse(self.label, faults, self.feature, "features")
 
     def place(self, row: int) -> str:
         """Where the user finds a feature in the file: "feature 3", "line 7" or "row 7"."""
@@ -206,7 +197,7 @@ class FeatureTable:
     @cached_property
     def _names(self) -> list[str]:
         for name in ("id", "name"):
-            if found := columns.named(self._fields.get(name, name), self._columns):
+            if found := named(self._fields.get(name, name), self._columns):
                 self._asked.add(found[0])
                 cells = self._cells(found[0])
                 return ["" if cell is None or isinstance(cell, Unreadable) else _as_text(cell) for cell in cells]
@@ -226,13 +217,13 @@ class FeatureTable:
         ]
 
     def _text_columns(self) -> Iterable[list[Any]]:
-        ids = columns.named(self._fields.get("id", "id"), self._columns)
+        ids = named(self._fields.get("id", "id"), self._columns)
         text = self._features.select_dtypes(exclude=["number", "bool"]).columns
         return (self._features[column].tolist() for column in self._columns if column in text and column not in ids)
 
     def _find(self, name: str, is_quantity: bool) -> list[Column]:
         if name in self._fields:
-            alike = columns.named(self._fields[name], self._columns)
+            alike = named(self._fields[name], self._columns)
             found = [columns.mapped(name, column, is_quantity, self._names_are_cut) for column in alike]
         else:
             found = columns.holding(name, self._columns, is_quantity, self._names_are_cut)
@@ -292,7 +283,7 @@ class FeatureTable:
                 )
         elif kinds and bare:
             base = column_units.base_unit(kinds)
-            is_foreign = column_units.squeezed(column.name) != column_units.squeezed(name)
+            is_foreign = squeezed(column.name) != squeezed(name)
             if is_foreign or set(own_units.values()) - {base}:
                 remedy = column_units.how_to_set(name, kinds)
                 caution(

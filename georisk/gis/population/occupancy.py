@@ -12,7 +12,7 @@ from georisk.datafiles import packaged_toml
 from georisk.findings import InputError, suggestion
 from georisk.study.fields import Name, PositiveNumber, Spec, describe
 from georisk.study.population import BuildingsSpec, OccupancySpec
-from georisk.textfiles import local_path, read_text
+from georisk.textfiles import local_path, no_such_file, read_text
 
 
 class _ClassEntry(OccupancySpec):
@@ -115,7 +115,7 @@ def type_name(written: Any) -> str:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Paths are relative to the study.")
+        raise no_such_file(path)
     try:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:

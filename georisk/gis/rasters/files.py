@@ -13,6 +13,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from georisk.findings import InputError, some_of, suggestion
 from georisk.study.layer import LayerSpec
+from georisk.textfiles import no_such_file
 
 # These formats hold their own cells. Others, such as VRT and WMS, may name addresses or carry code.
 _DRIVERS = {
@@ -76,9 +77,7 @@ def open_raster(path: Path, spec: LayerSpec) -> Iterator[Any]:
 
 def _driver(path: Path) -> str:
     if not path.is_file():
-        nearby = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
-        hint = suggestion(path.name, nearby) if nearby else ""
-        raise InputError(f"{path}: there is no such file. Paths are relative to the study. {hint}".strip())
+        raise no_such_file(path)
     if path.suffix.lower() == ".zip":
         raise InputError(f"{path}: a raster cannot be read inside a zip. Unpack it and name the raster.")
     if path.suffix.lower() not in _DRIVERS:

@@ -1,6 +1,7 @@
 """A table's cells as readings in SI."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from georisk.findings import INPUT, InputError, caution
-from georisk.weather.formats.columns import KINDS, Column, conversion, is_unit
+from georisk.tables.numerals import Mark, marks_in, number_and_unit
+from georisk.weather.formats.columns import KINDS, Column, conversion, weather_unit
 from georisk.weather.records import tell_unreadable
 from georisk.weather.rose import COMPASS
 
@@ -47,7 +49,6 @@ _WORDS: dict[str, dict[str, float]] = {
     "stability": _STABILITIES,
 }
 _VITAL = {"wind_speed", "wind_from", "wind_east", "wind_north", "cloud_cover"}
-_NUMBER = re.compile(r"([-+]?[0-9.,]*[0-9][.]?(?:e[-+]?[0-9]{1,3})?)\s*(.*)")
 
 
 @dataclass(frozen=True)
@@ -55,22 +56,13 @@ class Cells:
     """How one file writes its numbers."""
 
     label: str
-    decimal_comma: bool
+    decimal: Mark
     missing: Sequence[str]
 
     def number(self, text: str) -> tuple[float, str]:
         """The number and any unit after it. NaN if there is no number."""
-        match = _NUMBER.fullmatch(re.sub(r"(?<=\d)[\s'’](?=\d{3}\b)", "", text.replace("−", "-")))
-        if not match or (match[2] and not is_unit(match[2])):
-            return np.nan, ""
-        digits, grouping = match[1], "." if self.decimal_comma else ","
-        if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{grouping}\d{{3}})+([.,]\d+)?", digits):
-            digits = digits.replace(grouping, "")
-        try:
-            value = float(digits.replace(",", "."))
-        except ValueError:
-            return np.nan, ""
-        return value if abs(value) < _ABSURD else np.nan, match[2]
+        digits, unit = number_and_unit(text, lambda _: self.decimal, weather_unit) or ("nan", "")
+        return float(digits) if abs(float(digits)) < _ABSURD else np.nan, unit
 
     def readings(self, cells: pd.Series, quantity: str, column: Column) -> tuple[pd.Series, str]:
         """The column in SI, and the unit in which it was read."""
@@ -113,10 +105,10 @@ class Cells:
         return ""
 
 
-def has_decimal_comma(cells: Iterable[str], delimiter: str) -> bool:
-    """Judged by the numbers in which the mark cannot be one of thousands."""
-    marks = [match[1] for cell in cells if (match := re.fullmatch(r"-?[\d.,]*\d([.,])(\d{1,2}|\d{4,})", cell))]
-    return marks.count(",") > marks.count(".") if marks else delimiter == ";"
+def usual_decimal(columns: Iterable[pd.Series], separator: str) -> Mark:
+    """By a vote, since one damaged reading among thousands is set aside and casts no doubt on the rest."""
+    marks = sum((marks_in(cells[:2000]) for cells in columns), Counter[Mark]())
+    return "comma" if (marks["comma"] > marks["point"] if marks else separator == ";") else "point"
 
 
 def _is_code(numbers: pd.Series, quantity: str) -> pd.Series:

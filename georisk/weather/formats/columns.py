@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from georisk import units
 from georisk.datafiles import packaged_toml
 from georisk.findings import InputError, some_of, suggestion
+from georisk.tables.column_units import unit_named
+from georisk.tables.headings import named, squeezed
 
 _NAMES = packaged_toml(__package__, "columns.toml")
 QUANTITIES = tuple(_NAMES["headings"])
@@ -30,6 +32,7 @@ KINDS = {
     "pressure": replace(units.PRESSURE, example="hPa, Pa or inHg"),
     "obukhov_length": replace(units.LENGTH, example="m"),
 }
+_KINDS_OF_UNIT = ("speed", "angle", "temperature", "air_pressure", "ceiling", "cover", "radiation")
 _SHARES = {"fraction": 1.0, "%": 0.01, "oktas": 1 / 8, "tenths": 0.1}
 _BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\s*")
 _AFTER_NAME = re.compile(r"(?:mean|avg|average)?(?:(?:at)?(\d+)m(?!s$|ph$|ps$))?(?:mean|avg|average)?(?:in(?!hg))?(.*)")
@@ -50,21 +53,16 @@ def squashed(text: str) -> str:
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
 
 
-@cache
-def _spellings() -> dict[str, str]:
-    return {spelling: unit for unit, spellings in _NAMES["units"].items() for spelling in spellings}
-
-
-def is_unit(text: str) -> bool:
-    return squashed(text) in _spellings()
+def weather_unit(text: str) -> str | None:
+    return unit_named(squashed(text), _KINDS_OF_UNIT)
 
 
 def conversion(unit: str, quantity: str) -> tuple[float, float]:
     """Slope and intercept to SI. A unit may have a factor, as in 0.1 m/s."""
     kind, factor, name = KINDS[quantity], 1.0, unit.strip()
-    if not is_unit(name) and (match := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(\D.*)", name)):
+    if not weather_unit(name) and (match := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(\D.*)", name)):
         factor, name = float(match[1].replace(",", ".")), match[2]
-    name = _spellings().get(squashed(name), name)
+    name = weather_unit(name) or name
     if name == "10 degree":
         factor, name = 10.0, "degree"
     if quantity in {"cloud_cover", "relative_humidity"}:
@@ -100,15 +98,15 @@ def _fits(suffix: str, quantity: str) -> bool:
     if not suffix or quantity not in KINDS:
         return suffix in (_CLOCKS if quantity in TIME_PARTS else {"", "deg"})
     try:
-        return is_unit(suffix) and bool(conversion(suffix, quantity))
+        return bool(weather_unit(suffix) and conversion(suffix, quantity))
     except InputError:
         return False
 
 
-def find_columns(headings: Sequence[str], named: Mapping[str, str]) -> dict[str, Column]:
-    """``named`` gives the user's own choices, as quantity to heading; the heading ``none`` leaves a quantity out."""
+def find_columns(headings: Sequence[str], chosen: Mapping[str, str]) -> dict[str, Column]:
+    """``chosen`` gives the user's own choices, as quantity to heading; the heading ``none`` leaves a quantity out."""
     found, problems = {}, []
-    for quantity, wanted in named.items():
+    for quantity, wanted in chosen.items():
         positions = positions_of(wanted, headings)
         if len(positions) == 1:
             found[quantity] = _named_column(headings[positions[0]], positions[0], quantity)
@@ -119,7 +117,7 @@ def find_columns(headings: Sequence[str], named: Mapping[str, str]) -> dict[str,
     taken = {column.position for column in found.values()}
     candidates: dict[str, list[Column]] = {}
     for position, heading in enumerate(headings):
-        if position not in taken and (known := meaning(heading)) and known[0] not in named:
+        if position not in taken and (known := meaning(heading)) and known[0] not in chosen:
             candidates.setdefault(known[0], []).append(replace(known[1], position=position))
     for quantity, columns in candidates.items():
         best = _likeliest(quantity, columns)
@@ -135,15 +133,13 @@ def find_columns(headings: Sequence[str], named: Mapping[str, str]) -> dict[str,
 
 
 def positions_of(wanted: str, headings: Sequence[str]) -> list[int]:
-    """Where a heading stands, matched exactly, or else whatever its case, or else without its unit."""
-    for plain in (str.strip, lambda text: text.strip().casefold(), _without_unit):
-        if positions := [i for i, heading in enumerate(headings) if heading and plain(heading) == plain(wanted)]:
-            return positions
-    return []
+    """Where a heading stands, with its unit or else without."""
+    found = named(wanted, headings) or [text for text in headings if text and _bare(text) == _bare(wanted)]
+    return [i for i, heading in enumerate(headings) if heading in found]
 
 
-def _without_unit(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", re.split(r"[(\[]", heading)[0].casefold())
+def _bare(heading: str) -> str:
+    return squeezed(re.split(r"[(\[]", heading)[0]).replace("%", "")
 
 
 def _named_column(heading: str, position: int, quantity: str) -> Column:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from georisk.findings import InputError
-from georisk.weather.formats.fields import at_places, number, numbered_lines, splitter, timed, usual_width
+from georisk.tables.delimited import line_splitter
+from georisk.weather.formats.fields import at_places, number, numbered_lines, timed, usual_width
 from georisk.weather.records import Reports, Station, chosen_station, hour_ending
 from georisk.weather.settings import Settings
 from georisk.weather.zones import fixed_zone
@@ -23,7 +24,7 @@ def read_epw(text: str, label: str, settings: Settings) -> Reports:
     lines = numbered_lines(text)
     headings = [position for position, line in lines.items() if line.lstrip('" ').upper().startswith("LOCATION")]
     first = headings[0] if headings else min(lines, default=1)
-    split = splitter(lines.get(first, ""))
+    split = line_splitter(lines.get(first, ""))
     stations = {}
     for position in headings or [first]:
         station, offset = _location(split(lines.get(position, "")), f"{label}, line {position}")

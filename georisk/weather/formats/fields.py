@@ -1,7 +1,6 @@
 """Numbers at fixed places in the lines of a file."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
@@ -20,14 +19,6 @@ def numbered_lines(text: str) -> Lines:
     return {
         number: line for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1) if line.strip(_NO_CONTENT)
     }
-
-
-def splitter(heading: str) -> Callable[[str], list[str]]:
-    """Splits lines as this one is split. A spreadsheet may have saved them with semicolons and decimal commas."""
-    mark = max(",;\t", key=heading.count)
-    if mark == ",":
-        return lambda line: re.sub(r'"([^",]*),([^",]*)"', r"\1.\2", line).replace('"', "").split(",")
-    return lambda line: line.replace('"', "").replace(",", ".").split(mark)
 
 
 def number(text: str) -> float:

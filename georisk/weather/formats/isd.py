@@ -1,6 +1,5 @@
 """NOAA's Integrated Surface Database, in fixed width or as its CSV ("global hourly"). Times are UTC."""
 
-import csv
 import math
 import re
 from collections.abc import Callable
@@ -8,6 +7,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from georisk.findings import InputError
+from georisk.tables.delimited import line_splitter
 from georisk.weather.formats.fields import fields_of, number, numbered_lines, timed
 from georisk.weather.formats.times import read_times
 from georisk.weather.records import Reports, Station, chosen_station, clock_times
@@ -104,17 +104,17 @@ def _oktas(extra: str, cavok: bool) -> float:
 
 def _from_csv(heading: str) -> Callable[[str], tuple[object, ...]]:
     """The CSV holds the fixed-width fields with commas between their parts, so a row is put back into that form."""
-    delimiter = max(",;\t", key=heading.count)
-    names = [name.strip().upper().replace(" ", "_") for name in next(csv.reader([heading], delimiter=delimiter))]
+    split = line_splitter(heading, numbers_only=False)
+    names = [name.strip().upper().replace(" ", "_") for name in split(heading)]
     groups = [name for name in names if re.fullmatch(r"G[ADF]\d|MA1", name)]
 
     def read(line: str) -> tuple[object, ...]:
         try:
-            row = dict(zip(names, next(csv.reader([line], delimiter=delimiter)), strict=True))
+            row = dict(zip(names, split(line), strict=True))
             place = [number(row[name].replace(",", ".")) for name in ("LATITUDE", "LONGITUDE", "ELEVATION")]
             start = f"0000{row['STATION']:0>11.11}{'0' * 13}+99999+999999{row['REPORT_TYPE']:<5.5}+9999"
             readings = "".join(row[name] for name in ("WND", "CIG", "VIS", "TMP", "DEW", "SLP")).replace(",", "")
-        except (KeyError, csv.Error):
+        except KeyError:
             raise ValueError(line) from None
         if len(readings) != 45:
             raise ValueError(line)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from georisk.datafiles import packaged_toml
 from georisk.findings import INPUT, InputError, caution
-from georisk.weather.formats.fields import at_places, numbered_lines, splitter, timed
+from georisk.tables.delimited import line_splitter
+from georisk.weather.formats.fields import at_places, numbered_lines, timed
 from georisk.weather.records import Reports, Station, chosen_station, hour_ending
 from georisk.weather.settings import Settings
 from georisk.weather.zones import fixed_zone
@@ -21,7 +22,7 @@ _DE_BILT = "260"
 def read_knmi(text: str, label: str, settings: Settings) -> Reports:
     lines = numbered_lines(text)
     start = next((position for position, line in lines.items() if _HEADING.match(line)), 0)
-    split = splitter(lines.get(start, ""))
+    split = line_splitter(lines.get(start, ""))
     names = ["HH" if name == "H" else name for name in (c.strip("# ").upper() for c in split(lines.get(start, "")))]
     if not {"STN", "YYYYMMDD", "HH", "DD"} <= set(names) or not {"FH", "FF"} & set(names):
         raise InputError(

@@ -1,14 +1,13 @@
 """Opening a weather file, packed or not, and telling its format from its content."""
 
-import gzip
-import io
 import re
-import zipfile
-import zlib
+from collections.abc import Collection
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from georisk.findings import InputError, some_of
-from georisk.textfiles import decode, read_bytes
+from georisk.tables.archives import unpacked
+from georisk.textfiles import check_count, decode, read_bytes
 from georisk.weather.formats.aermet import read_aermet
 from georisk.weather.formats.epw import read_epw
 from georisk.weather.formats.isd import read_isd
@@ -31,11 +30,11 @@ _MARKS: dict[Format, str] = {
 
 def read_reports(path: Path, settings: Settings) -> tuple[Format, Reports]:
     label = str(path)
-    text = decode(_unpacked(read_bytes(path, MOST_BYTES), label), label, settings.encoding)
+    raw = unpacked(read_bytes(path, MOST_BYTES), label, MOST_BYTES, partial(_only_file, label))
+    text = decode(raw, label, settings.encoding)
     if not text.strip():
         raise InputError(f"{label} is empty. Name a file of hourly observations.")
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"{label} has more than {MOST_LINES:,} lines, which is the limit. Keep one station's hours.")
+    check_count(label, text.count("\n"), MOST_LINES, "lines", "Keep one station's hours.")
     marked = (name for name, mark in _MARKS.items() if re.search(mark, text[:30_000], re.MULTILINE | re.IGNORECASE))
     kind = settings.format or next(marked, "csv")
     unused = [key for key in ("columns", "units", "missing") if getattr(settings, key)]
@@ -47,25 +46,10 @@ def read_reports(path: Path, settings: Settings) -> tuple[Format, Reports]:
     return kind, _READERS[kind](text, label, settings)
 
 
-def _unpacked(raw: bytes, label: str) -> bytes:
-    try:
-        if raw.startswith(b"\x1f\x8b"):
-            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MOST_BYTES + 1)
-        elif raw.startswith(b"PK\x03\x04"):
-            with zipfile.ZipFile(io.BytesIO(raw)) as archive, archive.open(_member(archive, label)) as file:
-                raw = file.read(MOST_BYTES + 1)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"{label} cannot be unpacked ({error}). Download it again, or unpack it yourself.") from None
-    if len(raw) > MOST_BYTES:
-        raise InputError(f"{label} unpacks to more than {MOST_BYTES / 1e6:.0f} MB, which is the limit. Cut it down.")
-    return raw
-
-
-def _member(archive: zipfile.ZipFile, label: str) -> str:
-    names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
-    if "xl/workbook.xml" in names or "content.xml" in names:
+def _only_file(label: str, names: Collection[PurePosixPath]) -> PurePosixPath:
+    if {"xl/workbook.xml", "content.xml"} & set(map(str, names)):
         raise InputError(f"{label} is a workbook. Save its sheet of observations as CSV.")
-    likely = [name for name in names if PurePosixPath(name).suffix.lower() in {".epw", ".sfc"}] or names
+    likely = [name for name in names if name.suffix.lower() in {".epw", ".sfc"}] or list(names)
     if len(likely) != 1:
         raise InputError(f"{label} holds {len(likely)} files: {some_of(likely)}. Unpack it, and name the one to read.")
     return likely[0]

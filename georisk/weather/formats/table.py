@@ -3,22 +3,17 @@
 import re
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from georisk.findings import InputError, some_of
-from georisk.weather.formats.cells import CALM, SKY, VARIABLE, Cells, has_decimal_comma
-from georisk.weather.formats.columns import (
-    KINDS,
-    TIME_PARTS,
-    Column,
-    find_columns,
-    squashed,
-)
+from georisk.tables.numerals import degrees_and_side
+from georisk.weather.formats.cells import CALM, SKY, VARIABLE, Cells, usual_decimal
+from georisk.weather.formats.columns import KINDS, TIME_PARTS, Column, find_columns, squashed
 from georisk.weather.formats.fields import MEND
-from georisk.weather.formats.layout import body_of, layout_of, rows_of
+from georisk.weather.formats.layout import body_of, layout_of
 from georisk.weather.formats.times import read_times
 from georisk.weather.records import GIVE_POSITION, Reports, Station, chosen_station, tell_unreadable
 from georisk.weather.settings import Settings
@@ -29,21 +24,20 @@ _WEIGHTS = {"frequency", "freq", "probability", "count", "hours", "percent", "sh
 
 
 def read_csv(text: str, label: str, settings: Settings) -> Reports:
-    delimiter, start = layout_of(text, label, settings)
-    rows = rows_of(text, delimiter, label)
-    titles, (line, headings) = [cells for _, cells in islice(rows, start)], next(rows)
+    separator, rows, start = layout_of(text, label, settings)
+    titles, (line, headings) = [cells for _, cells in rows[:start]], rows[start]
     headings = [heading.lstrip("# ") for heading in headings]
     try:
         columns = find_columns(headings, settings.columns)
     except InputError as error:
         raise InputError(*(f"{label}, line {line}: {problem}" for problem in error.problems)) from None
     _check_columns(columns, headings, f"{label}, line {line}")
-    body, unit_row, ragged = body_of(rows, headings, label)
+    body, unit_row, ragged = body_of(rows[start + 1 :], headings, label)
     for quantity, column in columns.items():
         unit = settings.units.get(quantity) or column.unit or unit_row.get(column.position, "")
         columns[quantity] = replace(column, unit=unit)
-    sample = (cell for name in KINDS if name in columns for cell in body[columns[name].position][:2000])
-    cells = Cells(label, has_decimal_comma(sample, delimiter), settings.missing)
+    decimal = usual_decimal((body[columns[name].position] for name in KINDS if name in columns), separator)
+    cells = Cells(label, decimal, settings.missing)
     names = _station_names(body, columns, label, settings)
     problems: list[str] = []
     try:
@@ -132,9 +126,7 @@ def _station(
 
 
 def _degrees(text: str) -> float:
-    """A coordinate has no thousands, so its mark is the decimal one."""
-    match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?)\s*°?\s*([NSEW]?)", text.replace("−", "-").upper())
-    return float(match[1].replace(",", ".")) * (-1 if match[2] in {"S", "W"} else 1) if match else np.nan
+    return angle[0] if (angle := degrees_and_side(text.upper())) else np.nan
 
 
 def _from_titles(titles: list[list[str]]) -> tuple[Station, tzinfo | None]:

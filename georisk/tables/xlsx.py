@@ -8,10 +8,10 @@ from typing import Any
 from defusedxml import DefusedXmlException, ElementTree
 
 from georisk import textfiles
-from georisk.gis.formats import archives, contents
-from georisk.gis.formats.contents import check_count
-from georisk.gis.layers.column_units import unit_named
-from georisk.gis.layers.table import Unreadable
+from georisk.tables import archives
+from georisk.tables.column_units import unit_named
+from georisk.tables.rows import MOST_CELLS, Unreadable
+from georisk.textfiles import check_count
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=\"([A-Z]{1,3})(\d+)\"[^>]*(?<!/)>")
 _ERROR = re.compile(rb"<(?:\w+:)?c(\s[^>]*\bt=\"e\"[^>]*)>.{0,9000}?v>(#[^<]*)<", re.DOTALL)
@@ -50,7 +50,7 @@ def check_extent(markup: bytes, label: str) -> None:
         rows = max(rows, int(match[2]))
         letters.add(match[1])
     remedy = "Delete the rows and columns outside the table."
-    check_count(label, rows * max(map(_column_number, letters), default=0), contents.MOST_CELLS, "cells", remedy)
+    check_count(label, rows * max(map(_column_number, letters), default=0), MOST_CELLS, "cells", remedy)
 
 
 def _column_number(letters: bytes) -> int:

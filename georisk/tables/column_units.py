@@ -1,47 +1,28 @@
 """Units as they are typed in the names of columns: in any case, and with or without their punctuation."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
-# For each kind, a unit as georisk reads it and then its other spellings. The first is what a bare number is read in.
-# A closed list, because a unit library also finds units in id, min, rating and note.
-_SPELLINGS = {
-    "mass": "kg kgs kilogram kilograms, t te tonne tonnes metricton metrictons, g gram grams, lb lbs pound pounds, "
-    "kilotonne kt, short_ton shorttons, ton tons, mt",
-    "volume": "m3 cbm cum, L litre litres liter liters ltr, ft3 cuft, gallon gal gallons usgal, oil_barrel bbl",
-    "length": "m metre metres meter meters, mm millimetre millimetres millimeter millimeters, cm, km, ft feet foot, "
-    "in inch inches, yd, mi mile miles",
-    "area": "m2 sqm, ft2 sqft, ha hectare hectares, km2 sqkm, acre acres, mm2, cm2, in2",
-    "time": "s sec secs second seconds, min mins minute minutes, h hr hrs hour hours, day d days",
-    "speed": "m/s mps, km/h kph kmph, mph, knot knots kn kts, ft/s fps",
-    "temperature": "K kelvin degk, degC c celsius degreesc, degF f fahrenheit degreesf",
-    "pressure": "Pa, barg bargauge, bara barabs, psig, psia, kPag, kPaa kpaabs, MPag, MPaa mpaabs, mbarg, mbara, "
-    "Pag, Paa, atmg, atma, bar, psi, kPa, MPa, mbar, atm",
-    "flow": "kg/s, kg/min, kg/h kghr, t/h tph, lb/s, lb/h lbhr, m3/s, m3/h m3hr, L/s, L/min",
-    "share": "% pct percent",
-}
+from georisk.datafiles import packaged_toml
+from georisk.tables.headings import squeezed
+
 _UNITS = {
-    kind: {re.sub("[/_]", "", word).lower(): words[0] for words in map(str.split, text.split(",")) for word in words}
-    for kind, text in _SPELLINGS.items()
+    kind: {word: unit for unit, others in units.items() for word in (re.sub("[/_]", "", unit).lower(), *others)}
+    for kind, units in packaged_toml(__package__, "column_units.toml").items()
 }
+# What a layer may hold. The other kinds are the weather's, whose spellings mean other things elsewhere.
+ANY_KIND = ("mass", "volume", "length", "area", "time", "speed", "temperature", "pressure", "flow", "share")
 _KINDS_BY_LAST_WORD = {
     "inventory": ("mass", "volume"),
     "capacity": ("mass", "volume"),
     "rate": ("flow",),
     "duration": ("time",),
     **dict.fromkeys(("diameter", "height", "head", "width", "radius", "depth", "elevation", "x", "y"), ("length",)),
-    **{kind: (kind,) for kind in _UNITS},
+    **{kind: (kind,) for kind in ANY_KIND},
 }
 # These leave something unsaid, so a layer's units setting may complete them.
 INCOMPLETE = frozenset({"ton", "mt", "bar", "psi", "kPa", "MPa", "mbar", "atm", "Pa"})
-ANY_KIND = tuple(_UNITS)
 SHARE = ("share",)
-
-
-def squeezed(text: object) -> str:
-    """Letters, digits and % alone, in lower case."""
-    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", str(text).replace("º", "°"))).casefold()
 
 
 def kinds_of(field: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -7,29 +8,29 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from georisk import textfiles
 from georisk.findings import INPUT, InputError, caution, some_of, suggestion
-from georisk.gis.formats import xlsx
-from georisk.gis.formats.contents import Contents, check_count
-from georisk.gis.formats.rows import HEADER_WITHIN, from_rows, header_row
-from georisk.gis.layers.numerals import is_numeral
-from georisk.gis.layers.table import Unreadable
-from georisk.study.layer import LayerSpec
+from georisk.tables import xlsx
+from georisk.tables.numerals import is_numeral
+from georisk.tables.rows import HEADER_WITHIN, Rows, Unreadable
+from georisk.textfiles import check_count
+
+FindHeader = Callable[[list[list[Any]]], int | None]
 
 
-def read_workbook(path: Path, spec: LayerSpec, label: str) -> tuple[Contents, str]:
-    """The sheet that ``layer`` names, or the only one with coordinates; and a label that names the sheet."""
+def read_sheet(path: Path, wanted: str | None, label: str, header_in: FindHeader) -> Rows:
+    """The wanted sheet, or else the only one in which a header is found."""
     check_count(label, path.stat().st_size, textfiles.MOST_BYTES, "bytes")
     markup = xlsx.sheet_markup(path, label)
     try:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
-            names = [name for name in book.sheet_names if spec.layer is None or name.lower() == spec.layer.lower()]
+            names = [name for name in book.sheet_names if wanted is None or name.lower() == wanted.lower()]
             if not names:
-                raise InputError(f"{label}: it has no sheet '{spec.layer}'. {suggestion(spec.layer, book.sheet_names)}")
+                raise InputError(f"{label}: it has no sheet '{wanted}'. {suggestion(wanted, book.sheet_names)}")
             for name in names:
                 xlsx.check_extent(markup.get(name, b""), f"{label}, sheet '{name}'")
             sheets = {name: book.get_sheet_by_name(name) for name in names}
             sheets = {name: sheet for name, sheet in sheets.items() if sheet.height}
-            name = _choose(sheets, hidden, spec, label)
+            name = _choose(sheets, hidden, header_in, label)
             rows, merged = sheets[name].to_python(skip_empty_area=False), sheets[name].merged_cell_ranges
     except CalamineError as error:
         raise InputError(
@@ -39,23 +40,17 @@ def read_workbook(path: Path, spec: LayerSpec, label: str) -> tuple[Contents, st
     cells: list[list[Any]] = [[int(c) if isinstance(c, float) and c.is_integer() else c for c in row] for row in rows]
     xlsx.show_formats(cells, markup.get(name, b""), path, label)
     xlsx.mark_errors(cells, markup.get(name, b""))
-    _fill_merged(cells, merged or [], header_row(cells, spec) or 0)
-    result = from_rows(cells, list(range(1, len(cells) + 1)), "row", spec, label)
-    if unseen := sorted(xlsx.hidden_rows(markup.get(name, b"")).intersection(result.provenance.numbers or ())):
-        caution(
-            INPUT("hidden-rows-read"),
-            f"{label}: row {some_of(unseen)} is hidden or filtered out, and was read like the rest.",
-        )
-    return result, label
+    _fill_merged(cells, merged or [], header_in(cells) or 0)
+    return Rows(label, cells, list(range(1, len(cells) + 1)), "row", hidden=xlsx.hidden_rows(markup.get(name, b"")))
 
 
-def _choose(sheets: dict[str, Any], hidden: set[str], spec: LayerSpec, label: str) -> str:
+def _choose(sheets: dict[str, Any], hidden: set[str], header_in: FindHeader, label: str) -> str:
     if not sheets:
         raise InputError(f"{label}: the layer has no features. Check its path and layer.")
     tables = [
         name
         for name, sheet in sheets.items()
-        if header_row(sheet.to_python(skip_empty_area=False, nrows=HEADER_WITHIN), spec) is not None
+        if header_in(sheet.to_python(skip_empty_area=False, nrows=HEADER_WITHIN)) is not None
     ]
     chosen = [name for name in tables if name not in hidden] or tables or list(sheets)[:1]
     if len(chosen) > 1:
