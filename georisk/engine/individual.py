@@ -11,6 +11,7 @@ from georisk.compiled import compiled
 from georisk.engine import polar
 from georisk.engine.cases import Blast, Case
 from georisk.footprints import Drawn, Field, Footprint, Shares, Zone
+from georisk.footprints.field import by_side
 from georisk.weather.conditions import Period
 
 # From a term's period and shares, how much it counts in each of the measures wanted.
@@ -83,22 +84,21 @@ def _swept(footprint: Footprint, cases: Sequence[Case], radius: Array, upwind: A
         def between(start: Array, end: Array) -> Array:  # type: ignore[misc]
             return np.sum([case.frequency * polar.wind_between(case, start, end) for case in cases], axis=0)
 
-    if not footprint.is_lopsided:
-        return _within_arcs(footprint, radius, upwind, lambda at, angle: between(at - angle, at + angle))
-    left, right = footprint.sides
-    on_left = _within_arcs(left, radius, upwind, lambda at, angle: between(at, at + angle))
-    return on_left + _within_arcs(right, radius, upwind, lambda at, angle: between(at - angle, at))
-
-
-def _within_arcs(footprint: Footprint, radius: Array, upwind: Array, often: Callable[[Array, Array], Array]) -> Array:
-    """``often`` gives the frequency of the winds that put a point within an angle of the axis."""
+    # A point lies left of the axis in a wind from a greater bearing than the one that blows straight at it.
+    halves = [(1, 0), (0, 1)] if footprint.is_lopsided else [(1, 1)]
+    risk = np.zeros(len(radius))
     if isinstance(footprint, Zone):
-        row, angle, sign = footprint.crossings(radius)
-        risk = np.bincount(row, sign * often(upwind[row], angle), len(radius))
+        for side, (left, right) in zip(footprint.sides, halves, strict=False):
+            row, angle, sign = side.crossings(radius)
+            often = between(upwind[row] - right * angle, upwind[row] + left * angle)
+            risk += np.bincount(row, sign * often, len(radius))
         return footprint.lethality_inside * np.maximum(risk, 0)
-    table = footprint.tabulate(radius, polar.STEP / 2)
-    edges = np.arange(table.shape[1] + 1) * polar.STEP / 2
-    return (table * np.diff(often(upwind[:, None], edges))).sum(axis=1).clip(0)
+    step = polar.STEP / 2
+    tables = by_side(footprint, radius, step) if footprint.is_lopsided else footprint.tabulate(radius, step)[None]
+    edges = np.arange(tables.shape[2] + 1) * step
+    for table, (left, right) in zip(tables, halves, strict=True):
+        risk += (table * np.diff(between(upwind[:, None] - right * edges, upwind[:, None] + left * edges))).sum(axis=1)
+    return risk.clip(0)
 
 
 def _along_few(footprint: Footprint, cases: Sequence[Case], radius: Array, upwind: Array, continuous: bool) -> Array:

@@ -1,8 +1,8 @@
 """Footprints: what one outcome does in one weather class, in the wind's own frame.
 
 The frame has its origin at the release, x downwind and y to the left, in metres. A footprint is plain data, and
-the risk engine sees nothing else of a model. Most are symmetrical about the x axis. One that ``is_lopsided`` has two
-``sides``: the symmetrical footprints that mirror its left half and its right half.
+the risk engine sees nothing else of a model. Most are symmetrical about the x axis. One that ``is_lopsided`` is
+not, and ``field.by_side`` tabulates its two sides apart.
 """
 
 from georisk.footprints.field import Field

@@ -14,6 +14,9 @@ from georisk.footprints import interpolation
 from georisk.footprints.table import Table
 from georisk.footprints.zones import Zone
 
+# Degrees between the points at which a lopsided field is read.
+_FINEST = 0.25
+
 
 @lru_cache(maxsize=256)
 def deviate(lethality: float) -> float:
@@ -56,13 +59,6 @@ class Field:
     def is_lopsided(self) -> bool:
         return self.table.is_lopsided or any(other.is_lopsided for other in self.after)
 
-    @cached_property
-    def sides(self) -> tuple["Field", ...]:
-        return tuple(
-            replace(self, table=table, after=tuple(other.sides[side] for other in self.after))
-            for side, table in enumerate(self.table.sides)
-        )
-
     @property
     def corner_radii(self) -> tuple[float, ...]:
         """Distances from the release at which lethality jumps all round."""
@@ -99,5 +95,12 @@ class Field:
 
 def by_side(footprint: Zone | Field, radii: Array, step: float) -> Array:
     """As ``tabulate``, for the left side and then the right (first axis), each as far as straight upwind."""
-    tables = [side.tabulate(radii, step) for side in footprint.sides]
-    return np.array([np.pad(table, ((0, 0), (0, round(180 / step) - table.shape[1]))) for table in tables])
+    cells, parts = round(180 / step), math.ceil(step / _FINEST)
+    if isinstance(footprint, Zone):
+        tables = [side.tabulate(radii, step) for side in footprint.sides]
+        return np.array([np.pad(table, ((0, 0), (0, cells - table.shape[1]))) for table in tables])
+    points = radii[:, None] * np.exp(1j * np.radians((np.arange(cells * parts) + 0.5) * step / parts))
+    alone = replace(footprint, after=())
+    found = np.array([alone.lethality(points.real, way * points.imag) for way in (1, -1)])
+    means = found.reshape(2, len(radii), cells, parts).mean(axis=3)
+    return math.prod((np.maximum(1 - by_side(other, radii, step), 0) for other in footprint.after), start=means)

@@ -9,9 +9,18 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array, Values
+from georisk.findings import UNDERSTATED, caution
 from georisk.footprints import interpolation
 from georisk.footprints.interpolation import Lattice
-from georisk.footprints.tracing import FARTHEST, Surface, lopsided_bound, lopsided_outline, warn_cut_off
+from georisk.footprints.tracing import (
+    FARTHEST,
+    Surface,
+    circle_about,
+    lopsided_outline,
+    reach_of,
+    share_missed,
+    warn_cut_off,
+)
 
 _SCAN_RADII = np.geomspace(0.05, FARTHEST, 30)
 _SCAN_ANGLES = np.array([0, 3, 6, 12, 24, 48, 96, 180.0])
@@ -20,9 +29,9 @@ _SCAN = tuple(np.outer(_SCAN_RADII, turn(np.radians(_SCAN_ANGLES))) for turn in 
 _MARGIN = 1.0
 _DEEPEST = 100.0
 _STEP, _ROUND_STEP = 0.17, 0.02
-# A lopsided surface may peak anywhere, so it starts at about 4 % of the radius and 1 degree.
+# A lopsided surface may have ridges any way, so it starts at about 4 % of the radius and 1 degree.
 _LOPSIDED_STEPS = (0.04, 0.01)
-_TOLERANCE = 0.003
+_TOLERANCE, _MOST = 0.003, 160_000
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
 
 
@@ -32,30 +41,27 @@ class Table:
 
     It holds all the ground on which the surface reaches its floor. With one column it is the same all round,
     and is small enough to keep its ``unrounded`` values too, beside those in single precision.
-    If the surface is lopsided, ``values`` are those on the left, and ``right`` is the table of the other side.
+    A lopsided surface is tabulated about its peak at ``origin``: ``values`` to the left of it, and ``right`` likewise.
     """
 
     values: Array
     lattice: Lattice
     unrounded: Array | None = None
     right: "Table | None" = None
+    origin: complex = 0
 
     @classmethod
     def sample(
         cls, surface: Surface, floor: float, ceiling: float = math.inf, *,
-        is_round: bool = False, is_lopsided: bool = False, most: int = 160_000,
+        is_round: bool = False, is_lopsided: bool = False, most: int = _MOST,
     ) -> "Table":  # fmt: skip
         """The lattice is refined, up to ``most`` points, until it follows the values between floor and ceiling.
 
         The surface should vary by about 1 where it changes notably, as a probit or a logarithm does.
         """
         floor, ceiling = float(floor), float(ceiling)
-        if is_lopsided and (bound := lopsided_bound(surface, floor - _MARGIN)):
-            left, right = (
-                cls._refined(side, floor, ceiling, most, (bound / 200, bound, 180.0, 180.0), _LOPSIDED_STEPS)
-                for side in (surface, lambda x, y: surface(x, -y))
-            )
-            return replace(left, right=right)
+        if is_lopsided and (circle := circle_about(surface, floor - _MARGIN))[1]:
+            return cls.about(*circle, surface, floor, ceiling)
         scan = np.fmax(surface(*((xy[:, :1] for xy in _SCAN) if is_round else _SCAN)), floor - _DEEPEST)
         row, column, outer_column, change = interpolation.extent(scan, floor - _MARGIN)
         if row < 0:
@@ -72,6 +78,19 @@ class Table:
         return cls._refined(surface, floor, ceiling, most, frame, (_ROUND_STEP if is_round else _STEP, _STEP))
 
     @classmethod
+    def about(cls, peak: complex, radius: float, surface: Surface, floor: float, ceiling: float) -> "Table":
+        """A lopsided table, for a surface that reaches its floor only within this circle."""
+        frame = (radius / 200, radius, 180.0, 180.0)
+        left, right = (
+            cls._refined(_side(surface, peak, way), floor, ceiling, _MOST, frame, _LOPSIDED_STEPS) for way in (1, -1)
+        )
+        table = replace(left, right=right, origin=peak)
+        if share_missed(surface, table.at, floor, ceiling) > 0.03:
+            message = "An effect changes too sharply for its size, and is only roughly mapped."
+            caution(UNDERSTATED("effect-too-sharp"), message)
+        return table
+
+    @classmethod
     def _refined(
         cls, surface: Surface, floor: float, ceiling: float, most: int, frame: Lattice, steps: Sequence[float]
     ) -> "Table":
@@ -81,7 +100,7 @@ class Table:
             sampled = surface(downwind, crosswind)
             held = interpolation.softened(sampled, floor, floor - _DEEPEST)
             if is_lopsided:
-                # It may drop to nothing towards the axis or the release, as well as away from them.
+                # It may drop to nothing towards its peak, as well as away from it.
                 held = np.maximum(
                     held, np.flip(interpolation.softened(np.flip(sampled).copy(), floor, floor - _DEEPEST))
                 )
@@ -100,8 +119,9 @@ class Table:
         radius_scale, radius_step, angle_scale, angle_step = self.lattice
         radii = np.maximum(radius_scale * np.sinh(np.arange(self.values.shape[0]) * radius_step), _SCAN_RADII[0] / 10)
         angles = np.radians(angle_scale * np.sinh(np.arange(self.values.shape[1]) * angle_step))
-        values = surface(np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles))).astype(np.float32)
-        return Table(values, self.lattice, right=self.right and self.right.alike(lambda x, y: surface(x, -y)))
+        values = _side(surface, self.origin, 1)(np.outer(radii, np.cos(angles)), np.outer(radii, np.sin(angles)))
+        right = self.right and self.right.alike(_side(surface, self.origin, -1))
+        return Table(values.astype(np.float32), self.lattice, None, right, self.origin)
 
     @property
     def is_round(self) -> bool:
@@ -111,23 +131,22 @@ class Table:
     def is_lopsided(self) -> bool:
         return self.right is not None
 
-    @property
-    def sides(self) -> tuple["Table", "Table"]:
-        return (self, self) if self.right is None else (replace(self, right=None), self.right)
-
     def at(self, downwind: Values, crosswind: Values) -> Array:
         """Minus infinity beyond the table."""
-        radius, angle = np.hypot(downwind, crosswind), np.degrees(np.arctan2(np.abs(crosswind), downwind))
+        if self.right is None:
+            return self._read(downwind, crosswind)
+        x, y = downwind - self.origin.real, crosswind - self.origin.imag
+        return np.where(y < 0, self.right._read(x, y), self._read(x, y))
+
+    def _read(self, x: Values, y: Values) -> Array:
+        radius, angle = np.hypot(x, y), np.degrees(np.arctan2(np.abs(y), x))
         flat = (np.ascontiguousarray(values, dtype=float).ravel() for values in (radius, angle))
         values = self.values if self.unrounded is None else self.unrounded
-        found = interpolation.values_at(values, self.lattice, *flat).reshape(np.shape(radius))
-        return found if self.right is None else np.where(crosswind < 0, self.right.at(downwind, crosswind), found)
+        return interpolation.values_at(values, self.lattice, *flat).reshape(np.shape(radius))
 
     def reach(self, level: float) -> float:
         """The greatest distance from the release that reaches the level, in metres; 0 if none does."""
-        return max(
-            interpolation.farthest(self.values, self.lattice, level), self.right.reach(level) if self.right else 0.0
-        )
+        return reach_of(self.outline(level)) if self.right else interpolation.farthest(self.values, self.lattice, level)
 
     def wide_within(self, angle: float, level: float) -> float:
         """A distance beyond which the level is not reached more than about this many degrees off the axis."""
@@ -158,10 +177,15 @@ class Table:
         return turned.view(float).reshape(-1, 2)
 
     def outline(self, level: float) -> shapely.Geometry:
-        if self.is_lopsided:
-            return lopsided_outline(self.at, level, 1.01 * self.reach(level))
+        if self.right is not None:
+            radius = max(interpolation.farthest(side.values, side.lattice, level) for side in (self, self.right))
+            return lopsided_outline(self.at, level, (self.origin, 1.01 * radius))
         side = self._flank(level)
         return shapely.Polygon(np.vstack([side[1:-1] * (1, -1), side[::-1]])) if len(side) > 2 else shapely.Polygon()
+
+
+def _side(surface: Surface, origin: complex, way: int) -> Surface:
+    return lambda x, y: surface(origin.real + x, origin.imag + way * y)
 
 
 @lru_cache(maxsize=512)

@@ -75,7 +75,7 @@ class Outlined(Drawn):
 
     @cached_property
     def reach(self) -> float:
-        return float(np.hypot(*shapely.get_coordinates(self.shape).T).max(initial=0))
+        return tracing.reach_of(self.shape)
 
     @property
     def corner_radii(self) -> tuple[float, ...]:

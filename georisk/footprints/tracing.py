@@ -18,7 +18,9 @@ FARTHEST = 100_000.0
 _DOWNWIND = np.geomspace(0.01, FARTHEST, 500)
 _AXIS = np.concatenate([-_DOWNWIND[::-1], [0.0], _DOWNWIND])
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 97))) / 2
-_SEARCHED = np.geomspace(0.05, FARTHEST, 300)
+_RADII = np.geomspace(0.05, FARTHEST, 300)
+# Points are complex numbers, with the real part downwind.
+_SEARCHED = np.outer(_RADII, np.exp(1j * np.radians(np.arange(361))))
 _RINGS, _RAYS = 250, 720
 
 
@@ -29,24 +31,47 @@ def warn_cut_off() -> None:
 
 def all_round(surface: Surface) -> Array:
     """Its values on rings 5 % apart (rows), at every degree from straight downwind round to the same again."""
-    angles = np.radians(np.arange(361))
-    return surface(np.outer(_SEARCHED, np.cos(angles)), np.outer(_SEARCHED, np.sin(angles)))
+    return surface(_SEARCHED.real.copy(), _SEARCHED.imag.copy())
 
 
-def lopsided_bound(surface: Surface, level: float) -> float:
-    """A distance from the release that holds all the ground at or above the level; 0 if there is none."""
-    rings = _SEARCHED[(all_round(surface) >= level).any(axis=1)]
-    if _SEARCHED[-1] in rings:
+def falls(values: Array) -> bool:
+    """Whether they never rise along the last axis, rounding aside."""
+    return bool((values[..., 1:] <= values[..., :-1] * (1 + 1e-6) + 1e-12).all())
+
+
+def is_plain(surface: Surface) -> bool:
+    """Whether a search along the axis finds all of it: it is symmetrical, falls away from the axis both round the
+    release and straight across, and has one broad peak.
+    """
+    rings, across = all_round(surface), surface(*np.meshgrid(_AXIS[::5], _RADII, indexing="ij"))
+    beyond = rings[rings[:, 0].argmax() :, 0]
+    is_broad = falls(beyond) and beyond[:11].min() >= beyond[0] / 5
+    return is_broad and falls(rings[:, :181]) and falls(across) and np.allclose(rings, rings[:, ::-1], atol=1e-12)
+
+
+def circle_about(surface: Surface, level: float) -> tuple[complex, float]:
+    """The surface's peak, and a radius about it that holds all the ground at or above the level; 0 if there is none."""
+    values = np.fmax(all_round(surface), -np.inf)
+    if values[-1].max() >= level:
         warn_cut_off()
-    return min(1.2 * float(rings.max(initial=0)), FARTHEST)
+    peak, ground = complex(_SEARCHED.flat[values.argmax()]), _SEARCHED[values >= level]
+    return peak, float((1.1 * np.abs(ground - peak) + 0.1 * np.abs(ground)).max(initial=0))
 
 
-def lopsided_outline(surface: Surface, level: float, bound: float | None = None) -> shapely.Geometry:
-    """Marching squares on a polar lattice within ``bound`` metres, with each corner then moved onto the edge."""
-    radius = lopsided_bound(surface, level) if bound is None else bound
+def share_missed(surface: Surface, copy: Surface, floor: float, ceiling: float) -> float:
+    """Of the ground on which a surface passes its floor, the part on which its copy is out by more than 0.1."""
+    true, held = (np.clip(all_round(each), floor, ceiling) for each in (surface, copy))
+    return float(
+        (np.abs(true - held) > 0.1).sum(axis=1) @ _RADII**2 / max((true > floor).sum(axis=1) @ _RADII**2, 1e-9)
+    )
+
+
+def lopsided_outline(surface: Surface, level: float, circle: tuple[complex, float] | None = None) -> shapely.Geometry:
+    """Marching squares on a polar lattice within the circle, with each corner then moved onto the edge."""
+    peak, radius = circle or circle_about(surface, level)
 
     def place(ray: Array, ring: Array) -> Array:
-        return radius * (np.maximum(ring, 0.01) / _RINGS) ** 2 * np.exp(2j * np.pi * ray / _RAYS)
+        return peak + radius * (np.maximum(ring, 0.01) / _RINGS) ** 2 * np.exp(2j * np.pi * ray / _RAYS)
 
     def holds(ray: Array, ring: Array) -> Array:
         points = place(ray, ring)
@@ -64,11 +89,19 @@ def lopsided_outline(surface: Surface, level: float, bound: float | None = None)
     lattice = contourpy.contour_generator(z=1.0 * holds(*np.meshgrid(np.arange(_RAYS + 1), np.arange(_RINGS + 1))))
     rings = [np.split(points, ends[1:-1]) for points, ends in zip(*lattice.filled(0.5, 2), strict=True)]
     parts = shapely.transform([shapely.Polygon(own[0], own[1:]) for own in rings], on_edge)
-    # Rounding closes the lattice's seam, and the speck that it leaves out at the release is put back.
-    speck = [shapely.Point(0, 0).buffer(radius * 1e-6)] if holds(np.arange(_RAYS), np.zeros(_RAYS)).all() else []
+    # Rounding closes the lattice's seam, and the speck that it leaves out at the peak is put back.
+    speck = (
+        [shapely.Point(peak.real, peak.imag).buffer(radius * 1e-6)]
+        if holds(np.arange(_RAYS), np.zeros(_RAYS)).all()
+        else []
+    )
     return (
         shapely.union_all([*shapely.buffer(parts, 0), *speck], grid_size=1e-6).buffer(0) if rings else shapely.Polygon()
     )
+
+
+def reach_of(shape: shapely.Geometry) -> float:
+    return float(np.hypot(*shapely.get_coordinates(shape).T).max(initial=0))
 
 
 def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array:
@@ -88,7 +121,7 @@ def spans_on_axis(surface: Surface, level: float, coarse: bool = False) -> Array
 def farthest_downwind(surface: Surface, level: float, is_lopsided: bool = False) -> float | None:
     """The farthest distance (m) that reaches ``level``, if any does: downwind, or for a lopsided surface any way."""
     if is_lopsided:
-        return float(np.hypot(*shapely.get_coordinates(lopsided_outline(surface, level)).T).max(initial=0)) or None
+        return reach_of(lopsided_outline(surface, level)) or None
     spans = spans_on_axis(surface, level)
     return float(spans[-1, 1]) if len(spans) else None
 

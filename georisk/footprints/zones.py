@@ -38,6 +38,7 @@ class Zone(ABC):
 
     @property
     def sides(self) -> tuple["Zone", "Zone"]:
+        """The symmetrical zones that mirror its left half and its right half."""
         return self, self
 
     @property

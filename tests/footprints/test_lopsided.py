@@ -73,3 +73,19 @@ def test_a_jet_keeps_its_bearing_beside_a_round_effect():
 def test_effects_that_cannot_share_a_bearing_are_warned_of():
     result = jet_with({"model": "jet_fire"}, {"model": "tnt", "tnt_mass": 1, "offset": 30})
     assert any("are all taken to point at 90°" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("offset", [100, 700, -700])
+def test_a_small_blast_is_as_lethal_far_from_the_release_as_at_it(offset):
+    def risks(centre):
+        outcome = {"effect": {"model": "tnt", "tnt_mass": 100, "offset": centre}, "harm": {"probit": "blast_hse"}}
+        document = sites.study(sites.incident(outcome), wind_from={"W": 1}, method={"directions": "sector_centres"})
+        receptors = sites.points(under=(centre + 1, 0), beside=(centre, 12), beyond=(centre + 20, 0))
+        return sites.receptor_risks(sites.run(document, receptors=receptors))
+
+    assert risks(offset) == approx(risks(0), rel=0.02)
+
+
+def test_ripples_finer_than_the_table_are_said_to_be_roughly_mapped():
+    with pytest.warns(georisk.ModelWarning, match="only roughly mapped"):
+        Table.sample(lambda x, y: 8 - np.hypot(x, y) / 100 + np.sin(y), 2, is_lopsided=True)
