@@ -19,13 +19,20 @@ if TYPE_CHECKING:
     from georisk.api.risk import CheckReport, Result, check, run
     from georisk.api.weather import weather_classes
     from georisk.examples import init
+    from georisk.scenarios.effect import Effect, Quantity
+    from georisk.scenarios.effect_model import EffectModel, Setting
+    from georisk.study.fields import in_unit
 
 __all__ = [
     "CheckReport",
     "Comparison",
+    "Effect",
+    "EffectModel",
     "InputError",
     "ModelWarning",
+    "Quantity",
     "Result",
+    "Setting",
     "__version__",
     "calculate",
     "check",
@@ -34,6 +41,7 @@ __all__ = [
     "effects_at",
     "export_incidents",
     "fault_tree",
+    "in_unit",
     "init",
     "risk_profile",
     "run",
@@ -54,6 +62,9 @@ _HOMES = {
     "api.region": ("run_region",),
     "api.weather": ("weather_classes",),
     "examples": ("init",),
+    "scenarios.effect": ("Effect", "Quantity"),
+    "scenarios.effect_model": ("EffectModel", "Setting"),
+    "study.fields": ("in_unit",),
 }
 
 

@@ -9,8 +9,8 @@ from georisk.findings import InputError
 from georisk.physics.explosion import confined_explosion as confined
 from georisk.physics.explosion import fragments, tnt, vessel_burst
 from georisk.physics.explosion import vapour_cloud_blast as cloud
-from georisk.scenarios.models.blasts import flame_mach
-from georisk.study.effects import EnergyMethod, FlameSpeed, Strength, VesselShape
+from georisk.scenarios.models.blast import EnergyMethod, Strength, VesselShape
+from georisk.scenarios.models.bst import FlameSpeed, flame_mach
 from georisk.study.fields import (
     Energy,
     Mass,

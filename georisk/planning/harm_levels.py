@@ -16,9 +16,9 @@ from georisk.planning.schema import LETHALITY, EffectSpec
 from georisk.rules import Rules
 from georisk.scenarios.effect import Quantity
 from georisk.scenarios.loads import FAINTEST_GAS, FAINTEST_HEAT, Load
+from georisk.scenarios.models.fireball import Fireball
 from georisk.scenarios.scenario import Scenario
 from georisk.scenarios.vulnerability.thresholds import limits_of, volume_fraction
-from georisk.study import effects
 from georisk.study.loading import Study
 from georisk.study.zones import SizedByModel, extent_of
 from georisk.substances import Catalogue, Substance
@@ -192,7 +192,7 @@ def _reaching(load: Load, level: float) -> tuple[Zone, ...]:
 
 
 def _fireball_radius(scenario: Scenario) -> float:
-    spec = next(effect for effect in scenario.outcome.effects if isinstance(effect, effects.Fireball))
+    spec = next(effect for effect in scenario.outcome.effects if isinstance(effect, Fireball))
     source = scenario.modelled.source
     assert source is not None and source.mass is not None
     return float(FIREBALL_SIZES[spec.size](source.mass * spec.mass_fraction)[0]) / 2

@@ -11,13 +11,12 @@ from georisk.footprints import Ellipse, Outlined, Sector, Zone
 from georisk.footprints.tracing import Surface, farthest_downwind
 from georisk.rules import Rules
 from georisk.scenarios.effect import Effect, Quantity
-from georisk.scenarios.effects import Setting, effect_of, ignores_weather
+from georisk.scenarios.effect_model import Setting, effect_of, models_of
 from georisk.scenarios.source.release import Release
 from georisk.scenarios.vulnerability.harm import Exposure, Harm
 from georisk.scenarios.vulnerability.physical_harm import blast_harm, flash_fire_harm, heat_harm
 from georisk.scenarios.vulnerability.thresholds import level_of
 from georisk.scenarios.vulnerability.toxic_harm import toxic_harm
-from georisk.study.effects import BritterMcQuaid, Dispersion, GaussianPlume
 from georisk.study.harm import HarmSpec
 from georisk.study.incidents import IncidentSpec, OutcomeSpec
 from georisk.study.schema import MethodSpec
@@ -67,8 +66,8 @@ class Consequence:
 
     @cached_property
     def effect(self) -> Effect | None:
-        spec = self.outcome.effect
-        return None if spec is None else effect_of(spec, self.setting, self.outcome.harm is not None)
+        models = models_of(self.outcome)
+        return effect_of(models[0], self.setting, self.outcome.harm is not None) if models else None
 
     @cached_property
     def harm(self) -> Harm:
@@ -120,8 +119,8 @@ class Consequence:
         """Each of the outcome's effects on its own. Its ``harm`` goes with a toxic cloud, or else with the first."""
         if not self.outcome.also:
             return [self]
-        effects = self.outcome.effects
-        harmful = next((e for e in effects if isinstance(e, Dispersion | GaussianPlume | BritterMcQuaid)), effects[0])
+        effects = models_of(self.outcome)
+        harmful = next((e for e in effects if e.is_toxic_cloud), effects[0])
         changes: list[dict[str, Any]] = [
             {"effect": e, "also": [], "harm": self.outcome.harm if e is harmful else None} for e in effects
         ]
@@ -129,11 +128,10 @@ class Consequence:
 
     def once(self, work: Callable[[], T]) -> T:
         """Work on this effect and harm, done once for all the incident's outcomes and classes that share them."""
-        spec = self.outcome.effect
-        assert spec is not None
-        if len(self.incident.outcomes) == 1 and not ignores_weather(spec):
+        spec = models_of(self.outcome)[0]
+        if len(self.incident.outcomes) == 1 and not spec.ignores_weather:
             return work()
-        key = (repr(spec), repr(self.outcome.harm), self.release, None if ignores_weather(spec) else self.weather)
+        key = (repr(spec), repr(self.outcome.harm), self.release, None if spec.ignores_weather else self.weather)
         if key not in self.known:
             self.known[key] = work()
         return self.known[key]

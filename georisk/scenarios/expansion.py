@@ -10,7 +10,7 @@ from georisk.findings import INPUT, Caution, Findings, InputError, KeyPath, caut
 from georisk.rules import Figure, Rules, load_rules
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.consequence import Consequence
-from georisk.scenarios.effects import Setting, needs_cloud
+from georisk.scenarios.effect_model import Setting, models_of
 from georisk.scenarios.source.release import Release
 from georisk.scenarios.source.sources import release_from, stopped
 from georisk.study.incidents import IncidentSpec
@@ -131,7 +131,7 @@ def expand(
         release
         for incident, by_outcome in zip(incidents, releases, strict=True)
         for j, release in by_outcome.items()
-        if release and (any(incident.after_ignition) or any(map(needs_cloud, incident.outcomes[j].effects)))
+        if release and (any(incident.after_ignition) or any(m.needs_cloud for m in models_of(incident.outcomes[j])))
     ]
     clouds.prepare((release, weather) for release in dict.fromkeys(drifting) for weather in basis.classes)
     for incident, expanded, by_outcome in zip(incidents, expansions, releases, strict=True):

@@ -17,8 +17,9 @@ from georisk.scenarios.delayed import BlastRule, blast_rules, open_blast, staged
 from georisk.scenarios.effect import Effect, figure
 from georisk.scenarios.loads import Load, load_of
 from georisk.scenarios.models import dispersion
+from georisk.scenarios.models.cloud_explosion import CloudExplosion
+from georisk.scenarios.models.flash_fire import FlashFire
 from georisk.scenarios.vulnerability.harm import Terms
-from georisk.study import effects
 from georisk.study.zones import SizedByModel, extent_of
 
 _LADDER = (10 ** (np.arange(-8, 25) / 6)).round(6).tolist()
@@ -100,9 +101,7 @@ def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
         load = _load(consequence, ()) if with_loads and effect else None
         description, harm = None if effect is None else effect.description, consequence.harm_description()
         return Modelled(source, description, harm, terms, consequence.bearing, cloud, loads=(load,) if load else ())
-    burns_cloud = outcome.is_explosion or (
-        outcome.id in lit and outcome.effect == effects.FlashFire(model="flash_fire")
-    )
+    burns_cloud = outcome.is_explosion or (outcome.id in lit and outcome.effect == FlashFire(model="flash_fire"))
     parts = [_part(part, with_loads) for part in consequence.parts()[burns_cloud:]]
     joined, stages, explosion = [part.terms for part in parts], None, None
     descriptions, harms = [part.effect.description for part in parts], [part.harm for part in parts]
@@ -160,10 +159,8 @@ def _load(consequence: Consequence, fatal: tuple[Zone, ...]) -> Load | None:
 
 def _cloud(consequence: Consequence) -> FlammableCloud:
     setting = consequence.setting
-    release = setting.release("delayed ignition")
-    if (key := (release, setting.weather)) not in consequence.known:
-        drifts = setting.clouds.of(release, setting.weather)
-        consequence.known[key] = staged_cloud(release, drifts, setting.receptor_height)
+    if (key := (setting.release, setting.weather)) not in consequence.known:
+        consequence.known[key] = staged_cloud(setting.release, setting.drifts, setting.receptor_height)
     return consequence.known[key]
 
 
@@ -172,12 +169,10 @@ def _burning(
 ) -> tuple[tuple[Terms, ...], Explosion | None, Effect, str, str]:
     """Each stage's terms, the explosion, the cloud's effect, and words for the model and the harm."""
     setting, spec = consequence.setting, consequence.outcome.effect
-    release, explosion = setting.release("flash_fire"), None
-    if (key := (release, setting.weather, "effect")) not in consequence.known:
-        drifts = setting.clouds.of(release, setting.weather)
-        consequence.known[key] = dispersion.concentration(release, setting.weather, drifts, INSTANT)
-    effect, harm, name = consequence.known[key], "everyone in the cloud dies", "flash fire"
-    if isinstance(spec, effects.CloudExplosion):
+    if (key := (setting.release, setting.weather, "effect")) not in consequence.known:
+        consequence.known[key] = dispersion.concentration(setting, INSTANT)
+    effect, harm, name, explosion = consequence.known[key], "everyone in the cloud dies", "flash fire", None
+    if isinstance(spec, CloudExplosion):
         rules = blast_rules(consequence.rules, consequence.method.shelter != "none")
         explosion = Explosion(spec.strength, spec.mass_fraction, rules)
         harm += f", and from {rules[0].overpressure / 1000:.3g} kPa"

@@ -1,197 +1,119 @@
-"""An outcome's ``effect``."""
+"""An outcome's ``effect``: the models that it may name, built in or from other packages.
 
-from typing import Annotated, Any, Literal, Self
+A model's file is imported only when a study names it.
+"""
 
-from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
+import hashlib
+import operator
+from collections.abc import Iterable
+from functools import cache, reduce
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
-from georisk import units
-from georisk.findings import InputError
-from georisk.study.fields import (
-    Duration,
-    Energy,
-    Mass,
-    Offset,
-    PositiveNumber,
-    PositiveShare,
-    Spec,
-    VesselPressure,
-    Volume,
-    lenient,
-    quantity,
-)
-from georisk.study.substances import BurningRate, HeatFlux
-from georisk.study.weather import Stability
+from pydantic import Field, PlainValidator, SerializeAsAny, TypeAdapter, ValidationInfo, create_model
 
-Grade = Literal["low", "medium", "high"]
-Strength = Annotated[float, quantity(units.NUMBER, 1, 10)]
-EnergyMethod = Literal["brode", "isentropic", "isothermal", "availability"]
-VesselShape = Literal["sphere", "raised_sphere", "cylinder"]
+from georisk.findings import InputError, suggestion
+from georisk.study.fields import Spec, shown
 
-
-class PowerLaw(Spec):
-    """σ = coefficient × distance ^ exponent, in metres."""
-
-    coefficient: PositiveNumber
-    exponent: Annotated[float, quantity(units.NUMBER, 0, 3)]
-
-
-class PowerLaws(Spec):
-    y: PowerLaw
-    z: PowerLaw
+GROUP = "georisk.effects"
+# Each is the class of this name in ``scenarios/models/<model>.py``.
+BUILT_IN = {
+    "gaussian_plume": "GaussianPlume",
+    "dispersion": "Dispersion",
+    "britter_mcquaid": "BritterMcQuaid",
+    "flash_fire": "FlashFire",
+    "fireball": "Fireball",
+    "pool_fire": "PoolFire",
+    "jet_fire": "JetFire",
+    "tnt": "Tnt",
+    "multi_energy": "MultiEnergy",
+    "cloud_explosion": "CloudExplosion",
+    "bst": "Bst",
+    "vessel_burst": "VesselBurst",
+    "bleve_blast": "BleveBlast",
+}
 
 
-def _form_of_sigmas(written: Any) -> str:
+class EffectSpec(Spec):
+    model: str
+
+
+@cache
+def _registered() -> dict[str, list[EntryPoint]]:
+    found = {
+        name: [EntryPoint(name, f"georisk.scenarios.models.{name}:{cls}", GROUP)] for name, cls in BUILT_IN.items()
+    }
+    for entry in sorted(entry_points(group=GROUP), key=lambda entry: (entry.name, entry.value)):
+        found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+def origin_of(name: str) -> str:
+    """The package that registers a model, with its version."""
+    return " and ".join(f"{e.dist.name} {e.dist.version}" if e.dist else "georisk" for e in _registered()[name])
+
+
+def plug_ins_among(effects: Iterable[EffectSpec]) -> dict[str, str]:
+    """For a run's provenance: each model that is not georisk's own, with its package and version."""
+    return {name: origin_of(name) for name in sorted({effect.model for effect in effects} - set(BUILT_IN))}
+
+
+@cache
+def fingerprint() -> str:
+    """For cache keys: it changes with the version or any file of an installed plug-in, and imports none of them."""
+    digest = hashlib.sha256()
+    for entry in (entry for entries in _registered().values() for entry in entries if entry.dist):
+        digest.update(f"{entry.name} {entry.value} {origin_of(entry.name)}".encode())
+        spec = find_spec(entry.value.partition(":")[0].partition(".")[0].strip() or entry.name)
+        for root in map(Path, (spec.submodule_search_locations or [spec.origin or entry.name]) if spec else ()):
+            for path in sorted(p for p in (root, *root.rglob("*")) if p.is_file() and "__pycache__" not in p.parts):
+                status = path.stat()
+                digest.update(
+                    path.read_bytes() if path.suffix == ".py" else b"%d %d" % (status.st_size, status.st_mtime_ns)
+                )
+    return digest.hexdigest()
+
+
+@cache
+def _model(name: str) -> type[EffectSpec]:
+    if name not in _registered():
+        raise InputError(f"'{name}' is not a known model. {suggestion(name, _registered())}")
+    entry, *others = _registered()[name]
+    if others:
+        raise InputError(f"the model '{name}' is registered by {origin_of(name)}. Uninstall or rename a plug-in.")
+    try:
+        model = entry.load()
+        if not (isinstance(model, type) and issubclass(model, EffectSpec)) or model.__abstractmethods__:
+            raise TypeError(f"{entry.value} must be a subclass of georisk.EffectModel with an effect method")
+        model.model_rebuild()
+    except Exception as error:
+        if entry.dist is None:
+            raise
+        raise InputError(f"the model '{name}' of {origin_of(name)} cannot be loaded: {error!r}.") from error
+    return model
+
+
+def _read(written: Any, info: ValidationInfo) -> EffectSpec:
+    if isinstance(written, EffectSpec):
+        return written
     if not isinstance(written, dict):
-        return "<named>"
-    return "<by class>" if written and all(str(key).upper() in tuple("ABCDEF") for key in written) else "<laws>"
+        raise InputError(f"expected keys with values (key: value), but found {shown(written)}.")
+    if "model" not in written:
+        raise InputError("'model' is required. Add it.")
+    return _model(str(written["model"])).model_validate(written, context=info.context)
 
 
-Sigmas = Annotated[
-    Annotated[Literal["briggs_rural", "briggs_urban", "pasquill_gifford"], Tag("<named>")]
-    | Annotated[PowerLaws, Tag("<laws>")]
-    | Annotated[dict[Stability, PowerLaws], Tag("<by class>")],
-    Discriminator(_form_of_sigmas),
-]
+class _EveryModel:
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        forms = []
+        for name in _registered():
+            named: Any = Literal[name]
+            cls = _model(name)
+            forms.append(create_model(cls.__name__, __base__=cls, __doc__=cls.__doc__, model=(named, ...)))
+        union: Any = reduce(operator.or_, forms)
+        return handler(TypeAdapter(Annotated[union, Field(discriminator="model")]).core_schema)
 
 
-class GaussianPlume(Spec):
-    model: Literal["gaussian_plume"]
-    sigmas: Sigmas = "briggs_rural"
-
-
-class Dispersion(Spec):
-    model: Literal["dispersion"]
-    averaging_time: Duration | None = None
-
-
-class BritterMcQuaid(Spec):
-    model: Literal["britter_mcquaid"]
-
-
-class FlashFire(Spec):
-    model: Literal["flash_fire"]
-    lfl_fraction: Annotated[float, quantity(units.SHARE, 0.01, 1)] = 1.0
-    ignition_time: Duration | None = None
-    radiation: StrictBool = False
-
-
-class Fireball(Spec):
-    model: Literal["fireball"]
-    size: Literal["roberts", "pietersen", "yellow_book"] = "roberts"
-    radiation: Literal["solid_sphere", "point_source", "ground_distance"] = "solid_sphere"
-    radiant_fraction: PositiveShare = 0.3
-    mass_fraction: PositiveShare = 1.0
-
-
-class PoolFire(Spec):
-    model: Literal["pool_fire"]
-    radiation: Literal["solid_flame", "point_source"] = "solid_flame"
-    flame_length: Literal["thomas", "thomas_wind", "moorhouse", "heskestad"] = "thomas"
-    tilt: Literal["pritchard", "aga", "none"] = "pritchard"
-    drag: StrictBool = True
-    burning_rate: BurningRate | None = None
-    emissive_power: HeatFlux | None = None
-    radiant_fraction: PositiveShare | None = None
-
-
-class JetFire(Spec):
-    model: Literal["jet_fire"]
-    radiation: Literal["multi_point", "api"] = "multi_point"
-    radiant_fraction: PositiveShare | None = None
-
-
-class CloudBlast(Spec):
-    """Its fuel is the whole release; or, with ``fuel: cloud``, the flammable part of the drifting cloud."""
-
-    fuel: Literal["release", "cloud"] = "release"
-    mass_fraction: PositiveShare = 1.0
-    ignition_time: Duration | None = None
-    offset: Offset | None = None
-
-    @model_validator(mode="after")
-    def _only_clouds_drift(self) -> Self:
-        if self.ignition_time is not None and self.fuel != "cloud":
-            raise InputError("ignition_time needs fuel: cloud. Add that, or remove it.")
-        if self.fuel == "cloud" and (getattr(self, "energy", None) or getattr(self, "tnt_mass", None)):
-            raise InputError("with fuel: cloud the explosion's size comes from the cloud. Remove one of the two.")
-        return self
-
-
-class Tnt(CloudBlast):
-    model: Literal["tnt"]
-    efficiency: PositiveShare | None = None
-    curve: Literal["kingery_bulmash", "kinney_graham", "crowl_louvar"] = "kingery_bulmash"
-    tnt_mass: Mass | None = None
-    tnt_energy: Annotated[float, quantity(units.SPECIFIC_ENERGY, 4e6, 5e6)] | None = None
-
-
-class MultiEnergy(CloudBlast):
-    model: Literal["multi_energy"]
-    strength: Strength
-    energy: Energy | None = None
-
-
-class CloudExplosion(Spec):
-    """The drifting cloud burns, and explodes where it lies in congestion; or, given a ``strength``, at its centre."""
-
-    model: Literal["cloud_explosion"]
-    strength: Strength | None = None
-    mass_fraction: PositiveShare = 1.0
-
-
-class FlameSpeed(Spec):
-    """Given outright, or looked up from the plant and the fuel."""
-
-    flame_mach: Annotated[float, quantity(units.NUMBER, 0.01, 5.2)] | None = None
-    confinement: Annotated[Literal["2D", "2.5D", "3D"], lenient(str.upper)] | None = None
-    congestion: Grade | None = None
-    reactivity: Grade | None = None
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        described = [self.confinement, self.congestion, self.reactivity]
-        if any(described) if self.flame_mach else not all(described):
-            raise InputError("give either flame_mach, or all of confinement, congestion and reactivity.")
-        return self
-
-
-class Bst(CloudBlast, FlameSpeed):
-    model: Literal["bst"]
-    energy: Energy | None = None
-
-
-class Burst(Spec):
-    """``pressure`` and ``volume`` default to the source's."""
-
-    pressure: VesselPressure | None = None
-    volume: Volume | None = None
-    shape: VesselShape = "sphere"
-    offset: Offset = 0.0
-
-
-class VesselBurst(Burst):
-    model: Literal["vessel_burst"]
-    energy_method: EnergyMethod = "brode"
-
-
-class BleveBlast(Burst):
-    model: Literal["bleve_blast"]
-    energy_method: EnergyMethod = "isentropic"
-
-
-Effect = Annotated[
-    GaussianPlume
-    | Dispersion
-    | BritterMcQuaid
-    | FlashFire
-    | Fireball
-    | PoolFire
-    | JetFire
-    | Tnt
-    | MultiEnergy
-    | CloudExplosion
-    | Bst
-    | VesselBurst
-    | BleveBlast,
-    Field(discriminator="model"),
-]
+AnyEffect = Annotated[SerializeAsAny[EffectSpec], PlainValidator(_read), _EveryModel()]

@@ -106,6 +106,11 @@ def quantity(kind: Kind, low: float = 0.0, high: float = math.inf, *, above: boo
     return BeforeValidator(lambda written: bounded(written, units.to_si(written, kind), kind, low, high, above))
 
 
+def in_unit(unit: str, low: float = 0.0, high: float = math.inf) -> BeforeValidator:
+    """For a model's key, as in ``Annotated[float, in_unit("m")]``: it is written in any unit, and read into this."""
+    return quantity(Kind(f"quantity in {unit}", unit, f"1 {unit}"), low, high)
+
+
 def bounded(written: object, value: float, kind: Kind, low: float, high: float, above: bool = False) -> float:
     if (value > low if above else value >= low) and value <= high:
         return value

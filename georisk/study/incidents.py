@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from georisk.findings import InputError, some_of, suggestion
-from georisk.study.effects import CloudExplosion, Effect
+from georisk.study.effects import AnyEffect, EffectSpec
 from georisk.study.fields import DistinctIds, Duration, Name, Share, Spec
 from georisk.study.frequency import DELAYED_IGNITION, NO_OUTCOME, EventNode, FrequencySpec
 from georisk.study.harm import HarmSpec
@@ -18,17 +18,17 @@ from georisk.study.zones import SizedByModel, ZoneSpec, extent_of
 class OutcomeSpec(Spec):
     id: Name
     probability: Share | None = None
-    effect: Effect | None = None
+    effect: AnyEffect | None = None
     harm: HarmSpec | None = None
     zone: ZoneSpec | None = None
-    also: list[Effect] = Field(default_factory=list)
+    also: list[AnyEffect] = Field(default_factory=list)
     stopped_after: Duration | None = None
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:
         if self.also and (self.effect is None or self.zone is not None):
             raise InputError("also joins further effects to an effect, and takes no zone. Remove one of them.")
-        if any(isinstance(effect, CloudExplosion) for effect in self.also) or (self.zone and self.is_explosion):
+        if any(effect.model == "cloud_explosion" for effect in self.also) or (self.zone and self.is_explosion):
             raise InputError("cloud_explosion must be the outcome's own effect, with no zone.")
         if self.effect is None:
             if self.zone is None:
@@ -40,12 +40,12 @@ class OutcomeSpec(Spec):
         return self
 
     @property
-    def effects(self) -> list[Effect]:
+    def effects(self) -> list[EffectSpec]:
         return [] if self.effect is None else [self.effect, *self.also]
 
     @property
     def is_explosion(self) -> bool:
-        return isinstance(self.effect, CloudExplosion)
+        return self.effect is not None and self.effect.model == "cloud_explosion"
 
 
 class IncidentSpec(Spec):

@@ -1,46 +1,51 @@
-"""The ``dispersion`` and ``flash_fire`` effects, and the cloud that an explosion takes its fuel from."""
+"""The ``dispersion`` effect, and the cloud that fires and explosions take their fuel from."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
 import numpy as np
-import shapely
 
 from georisk.arrays import Array
 from georisk.findings import RANGE, caution
-from georisk.footprints import Traced, Zone, tracing
+from georisk.footprints import tracing
+from georisk.harm.toxic import probit_sets
 from georisk.physics.dispersion.atmosphere import INSTANT, REFERENCE_AVERAGING
-from georisk.physics.dispersion.flammable import flammable_ground, flammable_history
+from georisk.physics.dispersion.flammable import flammable_history
 from georisk.physics.dispersion.ground_plan import GroundPlan
 from georisk.physics.dispersion.integral import History
-from georisk.physics.fire import flash_fire as flame
-from georisk.physics.fire import radiation
-from georisk.physics.fire.flammability import stoichiometric_fraction
-from georisk.physics.release.gases import ideal_gas_density
 from georisk.scenarios.air import wind_at
 from georisk.scenarios.clouds import Drift
 from georisk.scenarios.effect import Effect, Quantity, figure
+from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.source.release import Release
-from georisk.study import effects
-from georisk.weather.conditions import WeatherClass
+from georisk.scenarios.vulnerability.thresholds import limits_of
+from georisk.study.fields import (
+    Duration,
+)
 
 _NEAR, _FAR = 10.0, 10_000.0
 # The Richardson number at which a cloud's weight halves its mixing.
 _DENSE = 5.0
 
 
-def dispersion(
-    spec: effects.Dispersion, release: Release, weather: WeatherClass, drifts: Sequence[Drift], toxic: bool
-) -> Effect:
-    longest = max((float(drift.feed.source.duration) for drift in drifts), default=0.0)
-    usual = float(np.clip(longest, INSTANT, REFERENCE_AVERAGING)) if toxic or not release.substance.burns else INSTANT
-    return concentration(release, weather, drifts, spec.averaging_time or usual)
+class Dispersion(EffectModel):
+    averaging_time: Duration | None = None
+
+    is_toxic_cloud = needs_cloud = True
+
+    def effect(self, setting: Setting) -> Effect:
+        substance, drifts = setting.release.substance, setting.drifts
+        parts = [substance, *(part for part, _ in substance.parts)]
+        toxic = setting.has_harm or any(probit_sets(part.name) or limits_of(part) for part in parts)
+        longest = max((float(drift.feed.source.duration) for drift in drifts), default=0.0)
+        usual = float(np.clip(longest, INSTANT, REFERENCE_AVERAGING)) if toxic or not substance.burns else INSTANT
+        return concentration(setting, self.averaging_time or usual)
 
 
-def concentration(release: Release, weather: WeatherClass, drifts: Sequence[Drift], averaging_time: float) -> Effect:
+def concentration(setting: Setting, averaging_time: float) -> Effect:
     """A jet and its pool disperse apart, and their peaks are added as if they came together."""
+    release, weather, drifts = setting.release, setting.weather, setting.drifts
     clouds = [drift.cloud(averaging_time) for drift in drifts]
 
     @cache
@@ -48,11 +53,11 @@ def concentration(release: Release, weather: WeatherClass, drifts: Sequence[Drif
         return [GroundPlan(cloud, height, exponents) for cloud in clouds]
 
     def value(x: Array, y: Array, z: float) -> Array:
-        return _total([plan.averaged_peak(x, y) for plan in plans(z)], x)
+        return total([plan.averaged_peak(x, y) for plan in plans(z)], x)
 
     def passage(height: float, n: float) -> tuple[tracing.Surface, tracing.Surface]:
         def peak(x: Array, y: Array) -> Array:
-            return _total([plan.peak(x, y) for plan in plans(height, n)], x)
+            return total([plan.peak(x, y) for plan in plans(height, n)], x)
 
         def seconds(x: Array, y: Array) -> Array:
             if len(clouds) == 1:
@@ -91,15 +96,13 @@ def concentration(release: Release, weather: WeatherClass, drifts: Sequence[Drif
         value,
         duration=0.0 if release.rate is None and not release.is_pool else release.duration,
         check_distance=check_distance,
-        gas_density=float(
-            ideal_gas_density(release.substance["molar_mass"], weather.air.temperature, weather.air.pressure)
-        ),
+        gas_density=setting.gas_density,
         passage=passage,
-        at_points=lambda x, y, z: _total([cloud.peak(x, y, z) for cloud in clouds], x),
+        at_points=lambda x, y, z: total([cloud.peak(x, y, z) for cloud in clouds], x),
     )
 
 
-def _total(parts: list[Array], like: Array) -> Array:
+def total(parts: list[Array], like: Array) -> Array:
     return np.minimum(sum(parts, np.zeros(np.shape(like))), 1.0)
 
 
@@ -141,64 +144,3 @@ def flammable_cloud(release: Release, drifts: Sequence[Drift], time: float | Non
     moment = full[-1] if release.rate is None and not release.is_pool else full[0]
     centres = [np.interp(times[moment], history.time, history.centre) for history in histories]
     return float(total[moment]), float(masses[:, moment] @ centres / max(total[moment], 1e-300)), float(times[moment])
-
-
-def flash_fire(
-    spec: effects.FlashFire, release: Release, weather: WeatherClass, drifts: Sequence[Drift], height: float
-) -> Effect:
-    release.substance.require_fuel("flash_fire")
-    level = spec.lfl_fraction * release.substance["lfl"]
-    cloud = concentration(release, weather, drifts, INSTANT)
-    when = "all the ground that it ever covers"
-    if spec.ignition_time is not None:
-        clouds, time, when = (
-            [drift.cloud() for drift in drifts],
-            spec.ignition_time,
-            f"lit after {spec.ignition_time:g} s",
-        )
-
-        def at_ignition(x: Array, y: Array, z: Array | float) -> Array:
-            return _total([part.concentration(x, y, z, np.full(np.shape(x), time)) for part in clouds], x)
-
-        def ground() -> tuple[Zone, ...]:
-            (x,), (y,) = flammable_ground(clouds, level, height, np.array([time]))
-            return (Traced.along(x, y),) if y.any() else ()
-
-        cloud = replace(cloud, value=at_ignition, at_points=at_ignition, flammable_ground=ground if clouds else None)
-    mass = flammable_cloud(release, drifts, spec.ignition_time)[0]
-    extent = f"flash fire to {figure(level * 100)} % by volume, {when}"
-    description = f"{extent}, with {figure(mass)} kg above the LFL; {cloud.description}"
-    cloud = replace(cloud, description=description, fatal_level=level, passage=None)
-    return _radiating(cloud, level, release, weather, drifts, height) if spec.radiation else cloud
-
-
-def _radiating(
-    cloud: Effect, level: float, release: Release, weather: WeatherClass, drifts: Sequence[Drift], height: float
-) -> Effect:
-    """A wall of flame, as wide as the cloud, at the cloud's nearest edge for as long as the flame takes to cross it."""
-    outline = tracing.outline(cloud.at_height(height), level)
-    if outline.is_empty:
-        return Effect(Quantity.HEAT_FLUX, cloud.description, lambda x, y, z: np.zeros(np.shape(x)), 0.0)
-    substance, wind = release.substance, wind_at(weather, 10)
-    upwind, _, downwind, half_width = outline.bounds
-    middle, history = (upwind + downwind) / 2, max(drifts, key=lambda drift: float(drift.feed.source.mass)).history
-    depth, concentration = (
-        float(np.interp(max(middle, downwind / 2), history.x, v)) for v in (history.depth, history.concentration)
-    )
-    stoichiometric = float(stoichiometric_fraction(substance.oxygen_demand()))
-    tall = float(flame.raj_emmons_flame_height(depth, concentration, stoichiometric, substance["molar_mass"], wind))
-    water = float(radiation.mudan_water_pressure(weather.air.temperature, weather.air.relative_humidity))
-    edge = outline.simplify(half_width / 200)
-
-    def flux(x: Array, y: Array, z: float) -> Array:
-        gap = shapely.distance(edge, shapely.points(x, y))
-        view = np.where(gap > 0, radiation.wall_view_factor(gap, tall, 2 * half_width), 1.0)
-        return flame.FLASH_FIRE_EMISSIVE_POWER * view * radiation.pietersen_transmissivity(gap, water)
-
-    caution(
-        RANGE("flash-fire-radiation"),
-        "Radiation from a flash fire rests on few tests, and the flame is held at its nearest for the whole burn.",
-    )
-    duration = (downwind - upwind) / float(flame.raj_emmons_flame_speed(wind))
-    description = f"{cloud.description}; flame {figure(tall)} m high for {figure(duration)} s"
-    return Effect(Quantity.HEAT_FLUX, description, flux, duration, check_distance=cloud.check_distance)

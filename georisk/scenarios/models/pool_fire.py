@@ -1,8 +1,10 @@
 """The ``pool_fire`` effect."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+from pydantic import StrictBool
 
 from georisk.arrays import Array
 from georisk.constants import GRAVITY
@@ -13,6 +15,7 @@ from georisk.physics.release.gases import ideal_gas_density
 from georisk.physics.release.pools import LEAST_DEPTH
 from georisk.scenarios.air import wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
+from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import (
     BRIGHTEST_FLAME,
     MOST_RADIANT,
@@ -22,9 +25,82 @@ from georisk.scenarios.models.burning import (
     water_pressure_of,
 )
 from georisk.scenarios.source.release import Release
-from georisk.study import effects
+from georisk.study.fields import (
+    PositiveShare,
+)
+from georisk.study.substances import BurningRate, HeatFlux
 from georisk.substances import Substance
 from georisk.weather.conditions import Air, WeatherClass
+
+
+class PoolFire(EffectModel):
+    radiation: Literal["solid_flame", "point_source"] = "solid_flame"
+    flame_length: Literal["thomas", "thomas_wind", "moorhouse", "heskestad"] = "thomas"
+    tilt: Literal["pritchard", "aga", "none"] = "pritchard"
+    drag: StrictBool = True
+    burning_rate: BurningRate | None = None
+    emissive_power: HeatFlux | None = None
+    radiant_fraction: PositiveShare | None = None
+
+    def effect(self, setting: Setting) -> Effect:
+        release, weather = setting.release, setting.weather
+        flame, water = pool_flame(self, release, weather), water_pressure_of(weather.air)
+        radius = flame.diameter / 2
+        axis = (flame.length * float(np.sin(flame.tilt)), 0.0, flame.length * float(np.cos(flame.tilt)))
+        floor = release.height if release.is_pool else 0.0
+        solid = radiation.SolidFlame((radius * (flame.drag - 1), 0.0, floor), axis, radius * flame.drag, radius)
+        if self.radiation == "solid_flame":
+            surface = emissive_power(self, release.substance, flame)
+            strength = f"{figure(surface / 1000)} kW/m2"
+
+            def flux(x: Array, y: Array, z: float) -> Array:
+                up = np.full(np.shape(x), z)
+                return (
+                    surface
+                    * solid.view_factor(x, y, up)
+                    * radiation.pietersen_transmissivity(solid.distance_to(x, y, up), water)
+                )
+
+        else:
+            share = self.radiant_fraction or radiant_fraction_of(release.substance)
+            strength = f"radiating {share:g} of its heat"
+
+            def flux(x: Array, y: Array, z: float) -> Array:
+                distance = np.sqrt((x - solid.base[0] - axis[0] / 2) ** 2 + y**2 + (z - floor - axis[2] / 2) ** 2)
+                bare = np.minimum(radiation.point_source_flux(share * flame.heat_release, distance), BRIGHTEST_FLAME)
+                return bare * radiation.pietersen_transmissivity(distance, water)
+
+        def check_distance(distance: float) -> None:
+            if self.radiation == "point_source" and distance < 2.5 * flame.diameter:
+                caution(
+                    RANGE("pool-fire-point-source-near"),
+                    "The point source for a pool fire is used within 2.5 diameters of its centre, "
+                    "where it does not hold.",
+                )
+
+        def in_flame(x: Array, y: Array, z: float) -> Array:
+            """On the pool, or where the leaning flame passes through."""
+            on_pool = (np.hypot(x, y) <= radius) & (z >= floor)
+            return 1.0 * (on_pool | solid.contains(x, y, np.full(np.shape(x), z)))
+
+        burnt_in = release.mass and release.mass / (flame.burning_rate * np.pi * radius**2)
+        description = (
+            f"pool fire ({self.radiation}) {figure(flame.diameter)} m across, "
+            f"burning {figure(flame.burning_rate)} kg/m2/s; "
+            f"flame {figure(flame.length)} m long, tilted {np.degrees(flame.tilt):.0f}°, {strength}"
+        )
+        duration = max(burnt_in or 0, release.duration or 0) or None
+        centre = 0.0 if flame.tilt == 0 and flame.drag == 1 else None
+        return Effect(
+            Quantity.HEAT_FLUX,
+            description,
+            flux,
+            duration,
+            centre,
+            check_distance=check_distance,
+            flame=in_flame,
+            is_compact=True,
+        )
 
 
 @dataclass(frozen=True)
@@ -39,7 +115,7 @@ class PoolFlame:
     heat_release: float
 
 
-def pool_flame(spec: effects.PoolFire, release: Release, weather: WeatherClass) -> PoolFlame:
+def pool_flame(spec: PoolFire, release: Release, weather: WeatherClass) -> PoolFlame:
     substance, air = release.substance, weather.air
     heat = heat_of(substance, "pool_fire")
     if not release.is_liquid:
@@ -67,7 +143,7 @@ def pool_flame(spec: effects.PoolFire, release: Release, weather: WeatherClass) 
     return PoolFlame(diameter, burning, float(length), float(tilt), float(drag), power)
 
 
-def _burning_rate(spec: effects.PoolFire, release: Release, air: Air) -> float:
+def _burning_rate(spec: PoolFire, release: Release, air: Air) -> float:
     substance = release.substance
     if spec.burning_rate is not None:
         return spec.burning_rate
@@ -115,7 +191,7 @@ def _burning_diameter(release: Release, burning: float, air: Air) -> float:
     )
 
 
-def emissive_power(spec: effects.PoolFire, substance: Substance, flame: PoolFlame) -> float:
+def emissive_power(spec: PoolFire, substance: Substance, flame: PoolFlame) -> float:
     if spec.emissive_power is not None:
         return spec.emissive_power
 
@@ -131,62 +207,3 @@ def emissive_power(spec: effects.PoolFire, substance: Substance, flame: PoolFlam
     if substance.flame == "smoky":
         return float(pool.mudan_smoky_emissive_power(flame.diameter))
     return radiating(radiant_fraction_of(substance))
-
-
-def pool_fire(spec: effects.PoolFire, release: Release, weather: WeatherClass) -> Effect:
-    flame, water = pool_flame(spec, release, weather), water_pressure_of(weather.air)
-    radius = flame.diameter / 2
-    axis = (flame.length * float(np.sin(flame.tilt)), 0.0, flame.length * float(np.cos(flame.tilt)))
-    floor = release.height if release.is_pool else 0.0
-    solid = radiation.SolidFlame((radius * (flame.drag - 1), 0.0, floor), axis, radius * flame.drag, radius)
-    if spec.radiation == "solid_flame":
-        surface = emissive_power(spec, release.substance, flame)
-        strength = f"{figure(surface / 1000)} kW/m2"
-
-        def flux(x: Array, y: Array, z: float) -> Array:
-            up = np.full(np.shape(x), z)
-            return (
-                surface
-                * solid.view_factor(x, y, up)
-                * radiation.pietersen_transmissivity(solid.distance_to(x, y, up), water)
-            )
-
-    else:
-        share = spec.radiant_fraction or radiant_fraction_of(release.substance)
-        strength = f"radiating {share:g} of its heat"
-
-        def flux(x: Array, y: Array, z: float) -> Array:
-            distance = np.sqrt((x - solid.base[0] - axis[0] / 2) ** 2 + y**2 + (z - floor - axis[2] / 2) ** 2)
-            bare = np.minimum(radiation.point_source_flux(share * flame.heat_release, distance), BRIGHTEST_FLAME)
-            return bare * radiation.pietersen_transmissivity(distance, water)
-
-    def check_distance(distance: float) -> None:
-        if spec.radiation == "point_source" and distance < 2.5 * flame.diameter:
-            caution(
-                RANGE("pool-fire-point-source-near"),
-                "The point source for a pool fire is used within 2.5 diameters of its centre, where it does not hold.",
-            )
-
-    def in_flame(x: Array, y: Array, z: float) -> Array:
-        """On the pool, or where the leaning flame passes through."""
-        on_pool = (np.hypot(x, y) <= radius) & (z >= floor)
-        return 1.0 * (on_pool | solid.contains(x, y, np.full(np.shape(x), z)))
-
-    burnt_in = release.mass and release.mass / (flame.burning_rate * np.pi * radius**2)
-    description = (
-        f"pool fire ({spec.radiation}) {figure(flame.diameter)} m across, "
-        f"burning {figure(flame.burning_rate)} kg/m2/s; "
-        f"flame {figure(flame.length)} m long, tilted {np.degrees(flame.tilt):.0f}°, {strength}"
-    )
-    duration = max(burnt_in or 0, release.duration or 0) or None
-    centre = 0.0 if flame.tilt == 0 and flame.drag == 1 else None
-    return Effect(
-        Quantity.HEAT_FLUX,
-        description,
-        flux,
-        duration,
-        centre,
-        check_distance=check_distance,
-        flame=in_flame,
-        is_compact=True,
-    )

@@ -1,0 +1,188 @@
+"""Effect models from other packages, installed with real entry-point metadata in a temporary folder."""
+
+import json
+import os
+import re
+import sys
+import tomllib
+
+import numpy as np
+import pytest
+import shapely
+import sites
+from pytest import approx
+from scipy.stats import norm
+
+import georisk
+from georisk import workers
+from georisk.findings import Findings
+from georisk.study import effects
+from georisk.study.json_schema import study_schema
+from georisk.study.loading import load_study
+
+MANUAL = dict(re.findall(r"```(\w+)\n(.*?)```", (sites.CONFIGS.parent / "docs/plug-ins.md").read_text("utf-8"), re.S))
+MODEL = """
+import numpy as np
+from georisk import Effect, EffectModel, Quantity
+
+class Model(EffectModel):
+    def effect(self, setting):
+        return {}
+"""
+# 30 kPa, which kills everyone, within 40 m of a point that is 100 m downwind and 50 m to the left.
+ASIDE = "Effect(Quantity.OVERPRESSURE, 'aside', lambda x, y, z: 30e3 * 40 / np.maximum(np.hypot(x - 100, y - 50), 1))"
+SOURCE = {"substance": "propane", "source": {"type": "continuous", "rate": 10, "duration": 60}}
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    def forget():
+        for remembered in (effects._registered, effects._model, effects.fingerprint):
+            remembered.cache_clear()
+        for name in ("tiny", "other", "runoff"):
+            sys.modules.pop(name, None)
+
+    def write(code, models=None, package="tiny", version="1.2"):
+        (tmp_path / f"{package}.py").write_text(code)
+        (info := tmp_path / f"{package}-0.dist-info").mkdir(exist_ok=True)
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {package}\nVersion: {version}\n")
+        lines = [f"{name} = {value}" for name, value in (models or {"mine": f"{package}:Model"}).items()]
+        (info / "entry_points.txt").write_text("\n".join(["[georisk.effects]", *lines]))
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
+        forget()
+
+    yield write
+    forget()
+
+
+@pytest.fixture
+def runoff(install):
+    project = tomllib.loads(MANUAL["toml"])["project"]
+    install(MANUAL["python"], project["entry-points"]["georisk.effects"], project["name"], project["version"])
+
+
+def study_of(model="mine", wind_from="uniform", harm=None, **keys):
+    outcome = {"effect": {"model": model} | keys} | ({"harm": harm} if harm else {})
+    return sites.study(sites.incident(outcome, **SOURCE), wind_from=wind_from, substances={})
+
+
+@pytest.mark.parametrize("distance", [30, 700])
+def test_the_manuals_model_gives_the_closed_form_of_a_point_source(runoff, distance):
+    document = study_of("runoff_fire", harm={"probit": "burns_eisenberg"}, downhill=90, distance=f"{distance / 1e3} km")
+    gaps = np.array([5, 20, 22, 25])
+    receptors = sites.points(**{f"r{gap}": (distance, gap) for gap in gaps}, behind=(-distance, 0))
+    result = sites.run(document, receptors=receptors)
+    flux = 0.3 * 10 * georisk.substance("propane")["properties"]["heat_of_combustion"]["value"] / (4 * np.pi * gaps**2)
+    dying = np.where(flux > 35e3, 1, norm.cdf(-14.9 + 2.56 * np.log(20 * flux ** (4 / 3) / 1e4) - 5))
+    assert list(sites.receptor_risks(result).values()) == approx([*1e-4 * dying, 0], rel=0.02)
+    assert any("beyond 100 m" in warning for warning in result.warnings) == (distance > 100)
+    assert not any("roughly" in warning for warning in result.warnings)
+
+
+def test_a_lopsided_model_gives_the_closed_form_of_a_turning_circle(install):
+    install(MODEL.format(ASIDE))
+    receptors = sites.points(left=(100, 50), right=(100, -50))
+    town = sites.layer([shapely.Point(100, 50), shapely.Point(100, -50)], people=[10, 1000])
+    result = sites.run(study_of(wind_from={"W": 1}), receptors=receptors, population=town)
+    # The circle covers the point that is as far out as its centre while the wind turns through this part of a sector.
+    share = 4 * np.degrees(np.arcsin(20 / np.hypot(100, 50))) / 45
+    assert sites.receptor_risks(result) == approx({"left": 1e-4 * share, "right": 0}, rel=2e-3)
+    assert sites.expected_deaths(result) == approx(1e-3 * share, rel=5e-3)
+    zones = georisk.threat_zones(study_of(), wind_from="W", releases=sites.points(tank=(0, 0))).set_index("threshold")
+    middle = zones.geometry["30 kPa"].centroid
+    assert sites.on_ground(middle.x, middle.y) == approx((100, 50), abs=0.1)
+    assert zones["distance_m"]["30 kPa"] == approx(np.hypot(100, 50) + 40, rel=1e-3)
+
+
+def test_a_narrow_toxic_plume_that_veers_is_found(install):
+    value = "1e-3 * np.exp(-((np.degrees(np.arctan2(y, x)) + 35) / 2) ** 2 - (x * x + y * y) / 9e4)"
+    install(MODEL.format(f"Effect(Quantity.CONCENTRATION, '', lambda x, y, z: {value}, 600, bearing=0)"))
+    points = {f"r{b}": 200 * np.array([np.sin(np.radians(b)), np.cos(np.radians(b))]) for b in (35, 36, -35)}
+    result = sites.run(study_of(harm={"probit": sites.LEES_CHLORINE}), receptors=sites.points(**points))
+    ppm = 1000 * np.exp(-np.array([0, 0.25]) - 4 / 9)
+    dying = norm.cdf(-8.29 + 0.92 * np.log(ppm**2 * 10) - 5)
+    assert list(sites.receptor_risks(result).values()) == approx([*1e-4 * dying, 0], rel=0.01)
+
+
+@pytest.mark.parametrize("forks", [True, False][not workers.CAN_FORK :])
+def test_it_works_in_other_processes(install, forks, monkeypatch):
+    install(MODEL.format(ASIDE.replace("'aside'", "str(__import__('os').getpid())")))
+    monkeypatch.setenv("GEORISK_WORKERS", "2")
+    for name, value in (("CAN_FORK", forks), ("_WORTH_FORKING", 0), ("_WORTH_SPAWNING", 0)):
+        monkeypatch.setattr(workers, name, value)
+    incidents = load_study(study_of(), Findings()).spec.incidents
+
+    def work(incident, _):
+        from georisk.scenarios.effect_model import Setting, effect_of
+
+        return effect_of(incident.outcomes[0].effect, Setting(None, None, None, 1.0), False).description
+
+    pids = list(workers.in_parallel(work, incidents[0], [1, 2], 1.0))
+    assert len(pids) == 2 and str(os.getpid()) not in pids
+
+
+def test_the_command_and_the_schema_know_it(runoff, command, tmp_path):
+    path = sites.written(tmp_path, study_of("runoff_fire", downhill=0))
+    code, out, _ = command("effects", path, "--at", "30,10,1", "--json")
+    assert code == 0
+    assert json.loads(out)[0]["value"] == approx(0.3 * 10 * 46.3e6 / (4 * np.pi * 100), rel=0.01)
+    assert study_schema()["$defs"]["RunoffFire"]["required"] == ["model", "downhill"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"model": "runof_fire"}, "'runof_fire' is not a known model. Did you mean 'runoff_fire'?"),
+        ({"downhill": 0, "distanse": 3}, "unknown key 'distanse'. Did you mean 'distance'?"),
+        ({}, "'downhill' is required"),
+        ({"downhill": 0, "distance": "3 kg"}, "'kg' in '3 kg' is no unit"),
+    ],
+)
+def test_its_keys_are_checked_like_any_others(runoff, keys, words):
+    assert words in sites.problems(study_of(**{"model": "runoff_fire"} | keys))
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("import no_such_thing", "cannot be loaded: ModuleNotFoundError"),
+        ("def Model(): pass", "must be a subclass of georisk.EffectModel"),
+        ("import georisk\nclass Model(georisk.EffectModel): pass", "with an effect method"),
+        (MODEL.format("1 / 0"), "failed: ZeroDivisionError"),
+        (MODEL.format("None"), "must return a georisk.Effect"),
+        (MODEL.format("Effect(Quantity.HEAT_FLUX, '', lambda x, y, z: np.where(y < -9, np.nan, 1))"), "finite"),
+        (MODEL.format("Effect(Quantity.HEAT_FLUX, '', lambda x, y, z: 5.0)"), "shaped like x"),
+        (MODEL.format("Effect(Quantity.CONCENTRATION, '', lambda x, y, z: 400 + 0 * x)"), "volume fraction"),
+        (MODEL.format(ASIDE[:-1] + ", centre=100)"), "the same all round"),
+    ],
+)
+def test_a_broken_one_is_named_and_spoils_no_other_study(install, code, words):
+    install(code)
+    problem = sites.problems(study_of())
+    assert "the model 'mine' of tiny 1.2" in problem and words in problem
+    assert sites.problems(study_of("fireball")) == ""
+
+
+def test_a_name_that_is_taken_is_refused(install):
+    install(MODEL.format(ASIDE), {"mine": "tiny:Model", "fireball": "tiny:Model"})
+    install(MODEL.format(ASIDE), package="other", version="3")
+    assert "'mine' is registered by other 3 and tiny 1.2" in sites.problems(study_of())
+    assert "'fireball' is registered by georisk and tiny 1.2" in sites.problems(study_of("fireball"))
+
+
+def test_provenance_names_the_package_and_a_dump_keeps_the_keys(runoff):
+    document = study_of("runoff_fire", downhill=10)
+    document["incidents"][0]["outcomes"][0]["also"] = [{"model": "fireball"}]
+    outcome = load_study(document, Findings()).spec.incidents[0].outcomes[0]
+    assert effects.plug_ins_among(outcome.effects) == {"runoff_fire": "runoff 1.0"}
+    assert outcome.model_dump()["effect"] == {"model": "runoff_fire", "downhill": 10, "distance": 30}
+
+
+def test_the_fingerprint_follows_code_and_version_without_importing(install):
+    prints = [effects.fingerprint()]
+    for code, version in (("a = 1", "1"), ("a = 2", "1"), ("a = 2", "2"), ("a = 1", "1")):
+        install(code, version=version)
+        prints.append(effects.fingerprint())
+    assert len(set(prints)) == 4 and prints[1] == prints[4]
+    assert "tiny" not in sys.modules
