@@ -6,7 +6,8 @@ from pathlib import Path
 import shapely
 
 from georisk.api.effects import loaded_with_equipment, reported
-from georisk.export.files.study_file import study_text, write_new
+from georisk.export.files.folder import write_new
+from georisk.export.files.study_file import study_text
 from georisk.findings import InputError, cautions_to
 from georisk.generation.grouping import Member, representative_set
 from georisk.gis.frame import SiteFrame

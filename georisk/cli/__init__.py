@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from georisk._version import __version__
-from georisk.cli import effects, equipment, fault_trees, planning, reference, schema, studies, weather
+from georisk.cli import comparing, editable, effects, fault_trees, reference, studies, weather
 from georisk.findings import InputError
 
 BAD_INPUT = 2
@@ -41,11 +41,12 @@ def _about(
     """Quantitative risk assessment of hazardous sites: GIS layers in, risk maps out."""
 
 
-for _command in (studies.init, studies.check, studies.run, effects.effects, reference.substance):
+for _command in (
+    studies.init, studies.check, studies.run, effects.effects, reference.substance, comparing.compare,
+    comparing.profile, editable.criteria, editable.incidents, editable.rules, weather.weather, fault_trees.fault_tree,
+    editable.schema,
+):  # fmt: skip
     app.command()(_command)
-for _module in (planning, equipment, weather, fault_trees, schema):
-    for _command in _module.COMMANDS:
-        app.command()(_command)
 # Each calculation has inputs, and help, of its own.
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []})(
     reference.calc

@@ -1,6 +1,5 @@
 """``fault-tree``."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -62,6 +61,3 @@ def _importance(row: dict[str, Any]) -> list[str]:
     value = f"{scientific(row['frequency'])} /year" if "frequency" in row else scientific(row["probability"])
     measures = (row[key] for key in ("fussell_vesely", "birnbaum", "risk_achievement_worth", "risk_reduction_worth"))
     return [row["event"], value, *("-" if measure is None else plain(measure) for measure in measures)]
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (fault_tree,)

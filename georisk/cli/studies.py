@@ -1,5 +1,6 @@
 """``init``, ``check`` and ``run``."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -50,75 +51,53 @@ def run(
     scheduler: Annotated[str | None, typer.Option(help="Run a region on this Dask cluster.", metavar="ADDRESS")] = None,
 ) -> None:
     """Compute individual and societal risk, and write the map, report and GIS files; or sum several studies."""
-    if len(studies) > 1 or scheduler:
-        return _run_region(studies, output, cell_size or "25 m", crs, scheduler)
-    if cell_size or crs:
+    is_region = len(studies) > 1 or bool(scheduler)
+    if not is_region and (cell_size or crs):
         raise georisk.InputError("--cell-size and --crs are for several studies. For one, write grid and crs in it.")
-    return _run_study(studies[0], output)
-
-
-def _run_region(studies: list[Path], output: Path, cell_size: str, crs: str | None, scheduler: str | None) -> None:
     with terminal.progress_bar() as progress:
-        progress("Reading the studies", 0, 0)
-        from georisk.api.region import assess_region
+        progress("Reading the studies" if is_region else "Reading the study", 0, 0)
+        if is_region:
+            from georisk.api.region import assess_region
 
-        summary = assess_region(studies, output, cell_size, crs, scheduler, progress)
+            summary = assess_region(studies, output, cell_size or "25 m", crs, scheduler, progress)
+        else:
+            summary = _run_study(studies[0], output, progress)
     for warning in summary["warnings"]:
         terminal.say("warning", warning)
-    societal = summary["societal_risk"]
-    print(summary["name"])
-    terminal.show_pairs(
-        {
-            "Highest individual risk": f"{scientific(summary['individual_risk']['max'])} a year",
-            "Expected deaths": f"{scientific(societal['expected_fatalities_per_year'])} a year"
-            if societal["assessed"]
-            else "not assessed",
-            "Warnings": str(len(summary["warnings"])),
-            "Results": str(output.resolve()),
-        }
-    )
-
-
-def _run_study(study: Path, output: Path) -> None:
-    check_folder(output, RESULT_FILES)
-    with terminal.progress_bar() as progress:
-        progress("Reading the study", 0, 0)
-        from georisk.api.risk import assess
-        from georisk.site.layers import GivenLayers
-
-        result = assess(study, GivenLayers(), progress)
-        progress("Writing results", 0, 0)
-        warnings = result.warnings
-        with cautions_to(warnings.append):
-            result.save(output)
-    for warning in warnings:
-        terminal.say("warning", warning)
-    print(terminal.printable(result.summary["name"]))
-    pages = {"Map": str(output.resolve() / "map.html"), "Report": str(output.resolve() / "report.html")}
-    terminal.show_pairs(_headlines(result.summary) | {"Warnings": str(len(warnings))} | pages)
-    if conclusion := (result.summary.get("planning") or {}).get("conclusion"):
+    print(terminal.printable(summary["name"]))
+    places = {"Results": ""} if is_region else {"Map": "map.html", "Report": "report.html"}
+    paths = {title: str(output.resolve() / name) for title, name in places.items()}
+    terminal.show_pairs(_headlines(summary) | {"Warnings": str(len(summary["warnings"]))} | paths)
+    if conclusion := (summary.get("planning") or {}).get("conclusion"):
         print(terminal.printable(conclusion))
 
 
+def _run_study(study: Path, output: Path, progress: Callable[[str, int, int], None]) -> dict[str, Any]:
+    check_folder(output, RESULT_FILES)
+    from georisk.api.risk import assess
+    from georisk.site.layers import GivenLayers
+
+    result = assess(study, GivenLayers(), progress)
+    progress("Writing results", 0, 0)
+    warnings = result.warnings
+    with cautions_to(warnings.append):
+        result.save(output)
+    return result.summary | {"warnings": warnings}
+
+
 def _headlines(summary: dict[str, Any]) -> dict[str, str]:
-    individual, societal, people = summary["individual_risk"], summary["societal_risk"], summary["population"]
+    individual, societal = summary["individual_risk"], summary["societal_risk"]
     lines = {"Highest individual risk": f"{scientific(individual['max'])} a year"}
     if not societal["assessed"]:
         return lines | {"Societal risk": "not assessed"}
-    return (
-        lines
-        | {
-            "  where people are": f"{scientific(individual['max_in_populated_area'])} a year",
-            "Expected deaths": f"{scientific(societal['expected_fatalities_per_year'])} a year",
-            "Worst case": f"{plain(societal['max_fatalities'])} deaths",
-            "People": f"{plain(people['total'])}; {plain(people['exposed'])} exposed",
-        }
-        | _on_site(summary["on_site"])
-    )
-
-
-def _on_site(staff: dict[str, float] | None) -> dict[str, str]:
-    if staff is None:
-        return {}
-    deaths, rate = scientific(staff["expected_fatalities_per_year"]), plain(staff["fatal_accident_rate"])
-    return {"On site, apart": f"{deaths} deaths a year; fatal accident rate {rate}"}
+    # A region's summary does not count its people.
+    if people := summary.get("population"):
+        lines["  where people are"] = f"{scientific(individual['max_in_populated_area'])} a year"
+    lines["Expected deaths"] = f"{scientific(societal['expected_fatalities_per_year'])} a year"
+    lines["Worst case"] = f"{plain(societal['max_fatalities'])} deaths"
+    if people:
+        lines["People"] = f"{plain(people['total'])}; {plain(people['exposed'])} exposed"
+    if staff := summary.get("on_site"):
+        deaths, rate = scientific(staff["expected_fatalities_per_year"]), plain(staff["fatal_accident_rate"])
+        lines["On site, apart"] = f"{deaths} deaths a year; fatal accident rate {rate}"
+    return lines

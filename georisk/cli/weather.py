@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -175,6 +175,3 @@ def _rounded_to_one(shares: list[float]) -> list[float]:
     largest = rounded.index(max(rounded))
     rounded[largest] = round(rounded[largest] + 1 - sum(rounded), 5)
     return rounded
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (weather,)

@@ -79,6 +79,18 @@ def writing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: it cannot be written ({reason}). Check the folder and the free space.") from None
 
 
+def write_new(path: Path, text: str) -> Path:
+    """A file that is already there, and differs, is never replaced."""
+    with writing(path):
+        if path.exists() and path.read_bytes() != text.encode():
+            raise InputError(
+                f"{path}: this file exists already, and may hold your edits. Name a new one, or remove it."
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode())
+    return path
+
+
 def write_manifest(summary: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(summary, indent=2, allow_nan=False), encoding="utf-8")
 

@@ -10,8 +10,6 @@ from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from georisk.assessment.provenance import path_from
-from georisk.export.files.folder import writing
-from georisk.findings import InputError
 from georisk.study.document import Document
 
 # Keys whose text is never a path, whatever files there are.
@@ -38,18 +36,6 @@ def study_text(document: Document, incidents: Sequence[tuple[Mapping[str, Any], 
     yaml.indent(mapping=2, sequence=4, offset=2)
     yaml.dump(study, text)
     return text.getvalue()
-
-
-def write_new(path: Path, text: str) -> Path:
-    """A file that is already there, and differs, is never replaced."""
-    with writing(path):
-        if path.exists() and path.read_bytes() != text.encode():
-            raise InputError(
-                f"{path}: this file exists already, and may hold your edits. Name a new one, or remove it."
-            )
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(text.encode())
-    return path
 
 
 def _moved(value: Any, source: Path, target: Path) -> Any:

@@ -1,6 +1,5 @@
-"""``compare``, ``profile`` and ``criteria``."""
+"""``compare`` and ``profile``."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -78,27 +77,3 @@ def _write_profiles(profiles: dict[str, Any], title: str, path: Path) -> None:
             write_csv(pd.concat(profiles, names=["profile"]).reset_index(0), path)
     else:
         raise InputError(f"{path}: give a name that ends in .png for a plot, or .csv for its figures.")
-
-
-def criteria(
-    name: Annotated[str | None, typer.Argument(help="A built-in set; with none, list them.", metavar="[NAME]")] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="The file to write.", metavar="FILE")] = None,
-) -> None:
-    """List the built-in criteria sets, print one, or write it as a file to edit."""
-    from georisk.planning.criteria import CRITERIA_SETS, criteria_file, load_criteria
-
-    if name is None:
-        if output is not None:
-            raise InputError(f"name the set to write. Choose from: {', '.join(CRITERIA_SETS)}.")
-        terminal.show_pairs({each: load_criteria(each).title for each in CRITERIA_SETS})
-        return
-    text = criteria_file(name).read_text(encoding="utf-8")
-    if output is None:
-        print(text, end="")
-    else:
-        from georisk.export.files.study_file import write_new
-
-        print(f"Wrote {write_new(output, text)}. Name it in a study, with its path from there, under criteria.")
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (compare, profile, criteria)
