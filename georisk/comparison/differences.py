@@ -1,7 +1,7 @@
 """Two saved results, before and after, and how they differ."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -116,11 +116,7 @@ def _pair(before: float | None, after: float | None) -> dict[str, Any]:
 
 
 def _difference(before: Saved, after: Saved, findings: Findings) -> tuple[Raster, bool]:
-    old, new = (
-        replace(each.risk, sources=tuple(each.frame.shapes_to(each.risk.crs, each.layer("releases", each.frame)[1])))
-        for each in (before, after)
-    )
-    found, is_exact = rasters.difference(old, new)
+    found, is_exact = rasters.difference(before.risk_with_sources(), after.risk_with_sources())
     if not is_exact:
         findings.warn(
             RANGE("compared-grids-differ"),

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -75,6 +75,11 @@ class Saved:
             values, transform, crs = file.read(1), file.transform, CRS.from_wkt(file.crs.to_wkt())
         border = max(values[[0, -1]].max(), values[:, [0, -1]].max())
         return Raster(values, transform, crs, np.nan if border >= min(LEVELS) or is_cut_off(self.summary) else 0.0)
+
+    def risk_with_sources(self) -> Raster:
+        """A region's folder has no layers."""
+        shapes = self.layer("releases", self.frame)[1] if "results.gpkg" in self.summary["files"] else np.empty(0)
+        return replace(self.risk, sources=tuple(self.frame.shapes_to(self.risk.crs, shapes)))
 
     def table(self, name: str, *columns: str) -> pd.DataFrame:
         """These columns, with no rows if the run wrote no such table."""

@@ -114,3 +114,22 @@ def test_an_older_highest_risk_that_only_the_cells_changed_is_not_a_fall(tmp_pat
     found = georisk.compare(tmp_path / "4", tmp_path / "7")
     assert found.summary["conclusion"] == "The highest individual risk is not compared (read off different cells)."
     assert not found.difference.any()
+
+
+def test_two_regions_are_compared(tmp_path):
+    for name, frequency in (("before", 1e-4), ("after", 3e-5)):
+        path = sites.written(tmp_path, sites.study(sites.incident(sites.circle(100), frequency=frequency)))
+        georisk.run_region([path], tmp_path / name)
+    assert georisk.compare(tmp_path / "before", tmp_path / "after").difference.min() == pytest.approx(-7e-5)
+
+
+@pytest.mark.parametrize("frequency", [0, 1e-4])
+def test_a_result_with_no_risk_is_compared_across_the_antimeridian(tmp_path, open_offline, frequency):
+    releases = sites.points((179.9999, -16.8), tank=(0, 0))
+    for name, often, more in (("before", frequency, {"crs": "EPSG:4326"}), ("after", 0, {})):
+        document = sites.study(sites.incident(sites.circle(100), frequency=often), grid={"cell_size": 5}, **more)
+        sites.run(document, releases=releases).save(tmp_path / name)
+    found = georisk.compare(tmp_path / "before", tmp_path / "after")
+    assert (found.difference.min(), found.difference.max()) == (pytest.approx(-frequency), 0)
+    said = open_offline(found.save(tmp_path / "out") / "comparison.html").inner_text("body")
+    assert ("Risk fell" in said, "No change of" in said) == (frequency > 0, frequency == 0)

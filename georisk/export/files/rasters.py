@@ -20,6 +20,8 @@ _TILE = 256
 
 def write_geotiff(raster: Raster, path: Path, description: str = "Individual risk of death per year") -> None:
     options = {"driver": "COG", "dtype": "float32", "predictor": "yes", "overview_resampling": "average"}
+    # The quickest level takes half the time of the usual one, for a file 5 % larger.
+    options |= {"level": "1"}
     with _opened(raster, path, options | {"nodata": np.nan if np.isnan(raster.values.max()) else None}) as file:
         file.write(raster.values[None])
         file.set_band_description(1, description)
