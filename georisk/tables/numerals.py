@@ -20,7 +20,7 @@ _FORMS: dict[Mark, re.Pattern[str]] = {
 }
 _WITHOUT_MARKS = {"point": str.maketrans("", "", ",'’ "), "comma": str.maketrans(",", ".", ".'’ ")}
 _PLAIN = re.compile(r"-?\d+(\.(\d{1,2}|\d{4,}))?", re.ASCII)
-_PART = r"\d+(?:[.,]\d+)?"
+_PART = r"\d+(?:[.,]\d+)?(?:[eE][-+]\d\d?)?"
 _SECONDS = rf"""(?:({_PART})\s*(?:["\u2033”]|'')?)?"""
 _MINUTES = rf"(?:({_PART})\s*(?:['\u2032’: ]\s*{_SECONDS})?)?"
 _SEXAGESIMAL = re.compile(rf"([NSEW+-]?)\s*({_PART})\s*(?:[°º:d ]\s*{_MINUTES})?\s*([NSEW]?)")

@@ -61,7 +61,7 @@ def refuse(label: str, faults: Mapping[int, str], place: Callable[[int], str], t
 
 
 def records_of(
-    rows: Rows, header: int, locating: Callable[[list[str]], list[str]]
+    rows: Rows, header: int, locating: Callable[[list[str]], Iterable[str]]
 ) -> tuple[list[str], dict[int, list[Any]], dict[str, str]]:
     """The names of the columns, the records by their numbers, and the units that a row below the header gives.
 

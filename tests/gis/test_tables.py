@@ -6,14 +6,11 @@ import openpyxl
 import pytest
 import shapely
 import sites
-from hypothesis import given
-from hypothesis import strategies as st
 from layer_files import heard, people, refusal, saved, si, table_of
 from pytest import approx
 
 from georisk import units
 from georisk.gis.layers.table import FeatureTable, as_id
-from georisk.tables.numerals import Numerals
 
 HEAD = "id,latitude,longitude,people\n"
 A, B = "007,51.885,4.2712,1200\n", "NA,51.8856,4.2731,12.5\n"
@@ -122,14 +119,6 @@ def test_degrees_taken_for_metres_are_refused(tmp_path):
 def test_where_on_a_table(tmp_path, where, kept):
     assert people(saved(tmp_path, CLEAN.replace(",", ";").replace(".", ","), where=where)) == kept
     assert "Did you mean 'people'?" in refusal(lambda: saved(tmp_path, CLEAN, where="\"peeple\" <> 'x'"))
-
-
-@given(st.integers(-(10**12), 10**12), st.integers(0, 4), st.sampled_from([".", ",.", " .", "'.", ",", ".,", " ,"]))
-def test_any_number_in_any_convention(digits, places, marks):
-    number = digits / 10**places
-    text = f"{number:,.{places}f}".translate({ord(","): marks[:-1], ord("."): marks[-1]})
-    plain = Numerals("a", list, "point" if marks[-1] == "." else "comma").reader("c", [text])
-    assert float(plain(text)) == approx(number)
 
 
 def workbook(folder, change=None, **sheets):

@@ -69,7 +69,7 @@ def body_of(rows: Iterable[Row], headings: list[str], label: str) -> tuple[pd.Da
         elif len(cells) < least or any(cells[width:]):
             ragged[line] = " ".join(cells)
         else:
-            kept[line] = cells[:least]
+            kept[line] = cells if len(cells) == least else cells[:least]
     remedy = f"Each row needs the {least} cells of the headings, and a decimal comma between commas needs quotes."
     tell_unreadable(ragged, len(kept) + len(ragged), label, "the row", remedy)
     if not kept:

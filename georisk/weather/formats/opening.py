@@ -30,8 +30,8 @@ _MARKS: dict[Format, str] = {
 
 def read_reports(path: Path, settings: Settings) -> tuple[Format, Reports]:
     label = str(path)
-    raw = unpacked(read_bytes(path, MOST_BYTES), label, MOST_BYTES, partial(_only_file, label))
-    text = decode(raw, label, settings.encoding)
+    only_file = partial(_only_file, label)
+    text = decode(unpacked(read_bytes(path, MOST_BYTES), label, MOST_BYTES, only_file), label, settings.encoding)
     if not text.strip():
         raise InputError(f"{label} is empty. Name a file of hourly observations.")
     check_count(label, text.count("\n"), MOST_LINES, "lines", "Keep one station's hours.")

@@ -99,7 +99,7 @@ def _positions(body: pd.DataFrame, columns: dict[str, Column]) -> pd.DataFrame:
 def _station_names(body: pd.DataFrame, columns: dict[str, Column], label: str, settings: Settings) -> pd.Series:
     if "station" in columns:
         # A name may stand on its first row only.
-        written = body[columns["station"].position]
+        written = body[columns["station"].position].str.replace("\xa0", " ")
         if when := columns.get("date") or columns.get("time"):
             # Nor is a row of totals a station.
             written = written.where(body[when.position].str.contains(r"\d"), "")
