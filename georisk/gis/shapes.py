@@ -12,8 +12,10 @@ from pyproj.network import is_network_enabled, set_network_enabled  # type: igno
 from georisk.arrays import Array
 from georisk.findings import InputError
 from georisk.gis.frame import parse_crs
+from georisk.gis.ground import repair
 
 DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
+GIVE_CRS = "Give the right one, as in {path: FILE, crs: EPSG:27700}."
 
 _GATHER = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 _REMOTE = re.compile(r'(?i)(?:=|PARAMETERFILE|EXTENSION|"value")[^=\]}]{0,500}?(?://|\\\\|\\/)')
@@ -78,7 +80,7 @@ def close_outlines(shapes: Array) -> None:
 
 def repair_polygons(shapes: Array, is_geographic: bool) -> tuple[list[int], list[int]]:
     """Return the rows that were repaired, and those of them that had no area and became points."""
-    repaired, collapsed = [], []
+    repaired = []
     for row in np.flatnonzero((shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)).tolist():
         shape = shapes[row]
         if is_geographic and shape.bounds[2] - shape.bounds[0] > 180:
@@ -86,12 +88,9 @@ def repair_polygons(shapes: Array, is_geographic: bool) -> tuple[list[int], list
             shapes[row] = shape = shapely.transform(shape, lambda points: points + (points[:, :1] < 0) * [360, 0])
             if shape.is_valid:
                 continue
-        whole = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-        shapes[row] = shapely.centroid(shape) if whole.is_empty else whole
+        repair(shapes[row : row + 1])
         repaired.append(row)
-        if whole.is_empty:
-            collapsed.append(row)
-    return repaired, collapsed
+    return repaired, [row for row in repaired if shapes[row].geom_type == "Point"]
 
 
 def _ends_meet(line: Array) -> bool:

@@ -55,8 +55,11 @@ class LayerSpec(Spec):
 
 
 def from_path(written: Any) -> Any:
-    """A bare path stands for a layer with no other settings."""
+    """A bare path stands for a file with no other settings."""
+    if isinstance(written, dict) and isinstance(written.get("path"), PathLike):
+        return written | {"path": fspath(written["path"])}
     return {"path": fspath(written)} if isinstance(written, str | PathLike) else written
 
 
 Layer = Annotated[LayerSpec, BeforeValidator(from_path)]
+Names = Annotated[list[Name], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])]

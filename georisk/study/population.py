@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from georisk import units
 from georisk.findings import InputError
 from georisk.study.fields import Name, Share, Spec, lenient, quantity
-from georisk.study.layer import LayerSpec, from_path
+from georisk.study.layer import LayerSpec, Names, from_path
 
 Count = Annotated[float, quantity(units.NUMBER, 0, 1e9)]
 _AREA_OF_UNIT = re.compile(r"(?:(?:people|persons?|inhabitants|1)\s*)?(?:/|per\s)?\s*(.*)", re.IGNORECASE | re.DOTALL)
@@ -71,7 +71,6 @@ _Bands = Annotated[
     Annotated[Name, Tag("<one>")] | Annotated[BandsSpec, Tag("<several>")],
     Discriminator(lambda written: "<several>" if isinstance(written, dict | BandsSpec) else "<one>"),
 ]
-_Listed = BeforeValidator(lambda written: written if isinstance(written, list) else [written])
 
 
 class PopulationSpec(BuildingsSpec):
@@ -79,7 +78,7 @@ class PopulationSpec(BuildingsSpec):
     density_unit: Annotated[Name, AfterValidator(_density_unit)] | None = None
     people_each: Count | None = None
     band: _Bands | None = None
-    nodata: Annotated[list[Name], _Listed] = Field(default_factory=list)
+    nodata: Names = Field(default_factory=list)
     missing: Count | None = None
     negative: Count | None = None
     codes: dict[Name, Count] = Field(default_factory=dict)

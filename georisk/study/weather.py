@@ -87,13 +87,6 @@ def _whole_year(classes: list[ClassSpec]) -> list[ClassSpec]:
     return [item.model_copy(update={"probability": share}) for item, share in zip(classes, shares, strict=True)]
 
 
-def _great_circle(*degrees: float) -> float:
-    """Metres between two pairs of longitude and latitude."""
-    east_a, north_a, east_b, north_b = map(math.radians, degrees)
-    cosine = math.sin(north_a) * math.sin(north_b) + math.cos(north_a) * math.cos(north_b) * math.cos(east_a - east_b)
-    return 6.371e6 * math.acos(max(-1.0, min(1.0, cosine)))
-
-
 class WeatherSpec(Spec):
     temperature: AirTemperature = 288.15
     pressure: AirPressure = ATMOSPHERE
@@ -166,7 +159,9 @@ class WeatherSpec(Spec):
         station = (self._observations or {}).get("station", {})
         if station.get("latitude") is None:
             return
-        distance = _great_circle(longitude, latitude, station["longitude"], station["latitude"])
+        from pyproj import Geod
+
+        distance = Geod(a=6.371e6, f=0).inv(longitude, latitude, station["longitude"], station["latitude"])[2]
         if distance > _FAR_STATION:
             caution(
                 INPUT("weather-station-far"),

@@ -1,15 +1,15 @@
 """The study's ``weather.file``."""
 
 from datetime import tzinfo
-from os import PathLike, fspath
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from georisk import units
 from georisk.findings import InputError, suggestion
 from georisk.study.fields import Name, Spec, bounded, lenient, quantity
+from georisk.study.layer import Names, from_path
 from georisk.weather.formats.columns import KINDS, QUANTITIES, conversion
 from georisk.weather.settings import Format, Grouping, Settings
 from georisk.weather.zones import read_day, read_zone
@@ -59,9 +59,7 @@ class WeatherFileSpec(Spec):
     units: Annotated[dict[str, Name], _by_quantity(tuple(KINDS)), AfterValidator(_known_units)] = Field(
         default_factory=dict
     )
-    missing: Annotated[list[Name], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])] = Field(
-        default_factory=list
-    )
+    missing: Names = Field(default_factory=list)
     cloud_cover: Annotated[float, BeforeValidator(_cloud)] | None = None
     sectors: Annotated[int, Field(ge=4, le=72)] = Settings.sectors
     day: Annotated[tuple[float, float], PlainValidator(read_day, json_schema_input_type=str)] = Settings.day
@@ -83,12 +81,4 @@ class WeatherFileSpec(Spec):
         return Settings(**{key: value for key, value in self if key != "path"})
 
 
-def _from_path(written: Any) -> Any:
-    if isinstance(written, str | PathLike):
-        return {"path": fspath(written)}
-    if isinstance(written, dict) and isinstance(written.get("path"), PathLike):
-        return written | {"path": fspath(written["path"])}
-    return written
-
-
-WeatherFile = Annotated[WeatherFileSpec, BeforeValidator(_from_path, json_schema_input_type=str | WeatherFileSpec)]
+WeatherFile = Annotated[WeatherFileSpec, BeforeValidator(from_path, json_schema_input_type=str | WeatherFileSpec)]

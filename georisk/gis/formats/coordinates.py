@@ -37,11 +37,6 @@ _PATTERNS = {
 _DEEPEST_WKT = 1000
 
 
-def coordinate_columns(names: Sequence[Any], spec: LayerSpec) -> list[Any]:
-    """One column of WKT, or those of x and y, or none."""
-    return list(_located(names, spec).values())
-
-
 def no_geometry(label: str, names: Iterable[Any], spec: LayerSpec) -> InputError:
     names = list(names)
     for column in (spec.fields[name] for name in FIELDS if name in spec.fields):
@@ -55,7 +50,7 @@ def no_geometry(label: str, names: Iterable[Any], spec: LayerSpec) -> InputError
 
 def with_shapes(table: pd.DataFrame, provenance: Provenance, spec: LayerSpec, label: str) -> Contents:
     """Only latitude and longitude say which system they are in. A cell that cannot be read gives an ``Unreadable``."""
-    located = _located(list(table.columns), spec)
+    located = coordinate_columns(list(table.columns), spec)
     if not located:
         raise no_geometry(label, table.columns, spec)
     for axis, column in located.items():
@@ -84,7 +79,8 @@ def _matching(axis: str, names: Iterable[Any]) -> list[Any]:
     return [name for name in names if _PATTERNS[axis].fullmatch(squeezed(heading(name)))]
 
 
-def _located(names: Sequence[Any], spec: LayerSpec) -> dict[str, Any]:
+def coordinate_columns(names: Sequence[Any], spec: LayerSpec) -> dict[str, Any]:
+    """By axis: one column of WKT, or those of x and y, or none."""
     forms = [("wkt",), ("longitude", "latitude"), ("x", "y"), ("geometry",)]
     if spec.origin is not None or (spec.crs is not None and local_crs(spec.crs).is_projected):
         forms.insert(1, forms.pop(2))
@@ -122,7 +118,7 @@ def _numbers(axis: str, column: Any, cells: list[Any], numerals: Numerals) -> li
 def _number(cell: Any, axis: str, in_degrees: bool, plain: Callable[[str], str]) -> float | None:
     if isinstance(cell, Unreadable):
         raise InputError(cell.reason)
-    if pd.isna(cell) is True or not (text := str(cell).strip()):
+    if (not isinstance(cell, str) and pd.isna(cell) is True) or not (text := str(cell).strip()):
         return None
     written = plain(text) if isinstance(cell, str) else text
     try:

@@ -63,7 +63,7 @@ def _features(rows: Rows, spec: LayerSpec) -> Contents:
         if widest := max(map(filled, rows.cells[:HEADER_WITHIN]), key=len, default=[]):
             raise no_geometry(label, widest, spec)
         raise InputError(f"{label}: the file is empty, so the layer has no features. Export it again.")
-    names, records, row_units = records_of(rows, header, partial(coordinate_columns, spec=spec))
+    names, records, row_units = records_of(rows, header, lambda names: coordinate_columns(names, spec).values())
     table = pd.DataFrame(list(records.values()), columns=names, dtype=object)
     for column in named(spec.fields.get("id", "id"), names):
         if odd := [cell for cell in table[column].tolist() if isinstance(cell, str) and _EXCEL_MADE.fullmatch(cell)]:

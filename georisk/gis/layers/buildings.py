@@ -6,10 +6,9 @@ import numpy as np
 
 from georisk import units
 from georisk.arrays import Array
-from georisk.findings import UNDERSTATED, InputError, caution, some_of
-from georisk.gis.layers.table import FeatureTable, as_id
+from georisk.findings import UNDERSTATED, caution, some_of
+from georisk.gis.layers.table import FeatureTable, within
 from georisk.study.equipment import as_key
-from georisk.study.fields import bounded, repeated
 
 _COUNTS = ("occupants", "occupants_day", "occupants_night")
 
@@ -28,22 +27,14 @@ class Buildings:
     night: Array
 
 
-def _count(cell: object) -> float:
-    return bounded(cell, units.to_si(cell, units.NUMBER), units.NUMBER, 0, 1e6)
-
-
 def occupied_buildings(table: FeatureTable) -> Buildings:
     table.check_fields("id", "type", *_COUNTS)
-    shapes, ids = table.shapes("Point", "Polygon"), table.values("id", as_id)
-    if twice := repeated(ids):
-        raise InputError(
-            f"{table.label}: the id {some_of(map(repr, twice))} is used more than once. Give each its own."
-        )
+    shapes, ids = table.shapes("Point", "Polygon"), table.ids()
     types = table.optional("type", lambda cell: as_key(str(cell)))
-    always, *periods = (np.array(table.optional(name, _count), dtype=float) for name in _COUNTS)
+    always, *periods = (np.array(table.optional(name, within(units.NUMBER, 0, 1e6)), dtype=float) for name in _COUNTS)
     day, night = (np.where(np.isnan(counts), always, counts) for counts in periods)
     half = "it has occupants for only one of day and night. Give the other too, even if it is 0."
-    table.refuse(dict.fromkeys(np.flatnonzero(np.isnan(day) != np.isnan(night)).tolist(), half))
+    table.refuse_where(np.isnan(day) != np.isnan(night), half)
     if unknown := [name for name, count in zip(ids, day, strict=True) if np.isnan(count)]:
         caution(
             UNDERSTATED("buildings-without-occupants"),

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import INPUT, InputError, caution, some_of
-from georisk.gis.layers.table import FeatureTable, as_id
+from georisk.findings import INPUT, caution, some_of
+from georisk.gis.layers.table import FeatureTable
 from georisk.study.equipment import ItemFields
-from georisk.study.fields import repeated
 
 _WORDS = ("type", "substance", "phase", "containment")
 
@@ -57,12 +55,5 @@ def equipment_sources(table: FeatureTable) -> Sources:
 
 def _sources(table: FeatureTable, shapes: Array, cells: list[dict[str, Any]]) -> Sources:
     several = (shapely.get_num_geometries(shapes) > 1) & (shapely.get_dimensions(shapes) != 1)
-    table.refuse(
-        dict.fromkeys(np.flatnonzero(several).tolist(), "it has several parts. Split it, and give each its own id.")
-    )
-    ids = table.values("id", as_id)
-    if twice := repeated(ids):
-        raise InputError(
-            f"{table.label}: the id {some_of(map(repr, twice))} is used more than once. Give each its own."
-        )
-    return Sources(table.label, ids, shapes, cells, [table.feature(row) for row in range(len(table))])
+    table.refuse_where(several, "it has several parts. Split it, and give each its own id.")
+    return Sources(table.label, table.ids(), shapes, cells, [table.feature(row) for row in range(len(table))])

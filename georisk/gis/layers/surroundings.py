@@ -1,9 +1,7 @@
 """The layers that a drifting cloud meets: ``ignition``, ``congestion`` and ``boundary``; and ``transects``."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
@@ -12,10 +10,9 @@ from georisk import units
 from georisk.arrays import Array
 from georisk.findings import InputError
 from georisk.gis.frame import SiteFrame
-from georisk.gis.layers.table import FeatureTable
+from georisk.gis.layers.table import FeatureTable, within
 from georisk.rules import Rules
 from georisk.study.equipment import as_key
-from georisk.study.fields import bounded
 from georisk.study.weather import read_share
 
 # Ignitions a second of a source that never fails, such as a flare.
@@ -39,10 +36,6 @@ class Features:
         )
 
 
-def _within(kind: units.Kind, low: float, high: float) -> Callable[[Any], float]:
-    return lambda cell: bounded(cell, units.to_si(cell, kind), kind, low, high)
-
-
 def _names(table: FeatureTable) -> list[str]:
     return [name or f"feature {row + 1}" for row, name in enumerate(table.names())]
 
@@ -55,13 +48,11 @@ def ignition_rate(chance_in_a_minute: float) -> float:
 def ignition_features(table: FeatureTable, rules: Rules) -> Features:
     """``rate`` is ignitions a second: of the whole feature, or where ``by_length`` of each metre."""
     table.check_fields("id", "type", "probability_per_minute", "presence", "vehicles_per_hour", "speed")
-    shapes, kinds = (
-        table.shapes("Point", "LineString", "Polygon"),
-        table.optional("type", lambda cell: as_key(str(cell))),
-    )
+    shapes = table.shapes("Point", "LineString", "Polygon")
+    kinds = table.optional("type", lambda cell: as_key(str(cell)))
     chances, presence = (table.optional(name, read_share) for name in ("probability_per_minute", "presence"))
-    vehicles = table.optional("vehicles_per_hour", _within(units.NUMBER, 0, 1e5))
-    speeds = table.quantities("speed", _within(units.SPEED, 0.1, 100))
+    vehicles = table.optional("vehicles_per_hour", within(units.NUMBER, 0, 1e5))
+    speeds = table.quantities("speed", within(units.SPEED, 0.1, 100))
     rates, by_length, faults = np.zeros(len(table)), np.zeros(len(table), dtype=bool), {}
     for row, (kind, chance, count, speed) in enumerate(zip(kinds, chances, vehicles, speeds, strict=True)):
         try:
@@ -88,8 +79,8 @@ def congestion_features(table: FeatureTable) -> Features:
     table.check_fields("id", "height", "blast_strength")
     shapes = table.shapes("Polygon")
     columns = {
-        "height": table.quantities("height", _within(units.LENGTH, 0.1, 200)),
-        "blast_strength": table.optional("blast_strength", _within(units.NUMBER, 1, 10)),
+        "height": table.quantities("height", within(units.LENGTH, 0.1, 200)),
+        "blast_strength": table.optional("blast_strength", within(units.NUMBER, 1, 10)),
     }
     examples = {"height": "10 m", "blast_strength": "7, from 1 for open ground to 10 for a detonation"}
     table.refuse(

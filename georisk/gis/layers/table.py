@@ -15,12 +15,14 @@ from geopandas import GeoDataFrame
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
+from georisk import units
 from georisk.arrays import Array
 from georisk.findings import INPUT, InputError, caution, some_of, suggestion
 from georisk.gis.frame import WGS84, transformed
 from georisk.gis.layers import columns
 from georisk.gis.layers.columns import Column
-from georisk.gis.shapes import DIMENSIONS, close_outlines, flatten_collections, proj_offline, repair_polygons
+from georisk.gis.shapes import DIMENSIONS, GIVE_CRS, close_outlines, flatten_collections, proj_offline, repair_polygons
+from georisk.study.fields import bounded, repeated
 from georisk.tables import column_units
 from georisk.tables.headings import named, squeezed
 from georisk.tables.numerals import Mark, Numerals
@@ -31,7 +33,6 @@ T = TypeVar("T")
 _YES, _NO = {"1", "1.0", "true", "yes", "y", "t"}, {"0", "0.0", "false", "no", "n", "f"}
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\ufeff")
-_GIVE_CRS = "Give the right one, as in {path: FILE, crs: EPSG:27700}."
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Provenance:
     separator: str = ""
     row_units: dict[Any, str] = field(default_factory=dict)
     own_columns: set[Any] = field(default_factory=set)
-    no_crs: str = f"the layer does not say which coordinate system it is in. {_GIVE_CRS}"
+    no_crs: str = f"the layer does not say which coordinate system it is in. {GIVE_CRS}"
 
 
 class FeatureTable:
@@ -144,12 +145,26 @@ class FeatureTable:
     def refuse(self, faults: Mapping[int, str]) -> None:
         refuse(self.label, faults, self.feature, "features")
 
+    def refuse_where(self, faulty: Array, fault: str) -> None:
+        self.refuse(dict.fromkeys(np.flatnonzero(faulty).tolist(), fault))
+
     def place(self, row: int) -> str:
         """Where the user finds a feature in the file: "feature 3", "line 7" or "row 7"."""
         return f"{self._from.counted_in} {row + 1 if self._from.numbers is None else self._from.numbers[row]}"
 
     def feature(self, row: int) -> str:
         return self.place(row) + (f" ({name})" if (name := self._names[row]) else "")
+
+    def ids(self) -> list[str]:
+        """Every feature's id, which no other may have."""
+        ids = self.values("id", as_id)
+        if twice := repeated(ids):
+            rows = (row for row, name in enumerate(ids) if name == twice[0])
+            raise InputError(
+                f"{self.label}: the id {some_of(map(repr, twice))} is used more than once. Give each its own. "
+                f"'{twice[0]}' is at {some_of(map(self.place, rows))}."
+            )
+        return ids
 
     def names(self) -> list[str]:
         """What a person would call each feature; empty where the layer does not say."""
@@ -158,13 +173,13 @@ class FeatureTable:
     def shapes(self, *types: str) -> Array:
         """Valid, flat geometries in degrees, of these types or their multi-part forms."""
         shapes = shapely.force_2d(np.asarray(self._features.geometry.array, dtype=object))
-        self._refuse_rows(
+        self.refuse_where(
             shapely.is_missing(shapes) | shapely.is_empty(shapes),
             "it has no geometry. Draw it, remove it, or set skip_empty: true on the layer to leave such features out.",
         )
         points, owner = shapely.get_coordinates(shapes, return_index=True)
         not_finite = np.bincount(owner[~np.isfinite(points).all(axis=1)], minlength=len(shapes)) > 0
-        self._refuse_rows(not_finite, "one of its coordinates is not a number. Draw it again.")
+        self.refuse_where(not_finite, "one of its coordinates is not a number. Draw it again.")
         wanted = {DIMENSIONS[name] for name in types}
         if mixed := flatten_collections(shapes, wanted):
             caution(
@@ -205,9 +220,6 @@ class FeatureTable:
 
     def _some(self, rows: Iterable[int]) -> str:
         return some_of(map(self.feature, rows))
-
-    def _refuse_rows(self, faulty: Array, fault: str) -> None:
-        self.refuse(dict.fromkeys(np.flatnonzero(faulty).tolist(), fault))
 
     def _cells(self, column: Any) -> list[Any]:
         cells = self._features[column]
@@ -304,7 +316,7 @@ class FeatureTable:
         try:
             transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
         except ProjError:
-            raise InputError(f"{self.label}: {crs.name} cannot be converted to WGS 84. {_GIVE_CRS}") from None
+            raise InputError(f"{self.label}: {crs.name} cannot be converted to WGS 84. {GIVE_CRS}") from None
         degrees = transformed(shapes, transformer)
         west, south, east, north = shapely.bounds(degrees).T
         on_earth = (np.maximum(-south, north) <= 90) & (west >= -360) & (east <= 360)
@@ -312,7 +324,7 @@ class FeatureTable:
             row = int(np.argmin(on_earth))
             x, y = shapely.get_coordinates(shapes[row])[0]
             self.refuse({row: f"({x:.10g}, {y:.10g}) is no place in {crs.name}: x and y may be swapped, or the "
-                         f"coordinate system wrong. {_GIVE_CRS}"})  # fmt: skip
+                         f"coordinate system wrong. {GIVE_CRS}"})  # fmt: skip
         if crs.is_projected and (area := crs.area_of_use):
             # Ten degrees allows for a grid used beyond its zone.
             span = (area.east - area.west) % 360 or 360
@@ -327,8 +339,13 @@ class FeatureTable:
         # Degrees taken for metres shrink a site to a speck, which distances between layers need not show.
         points = shapely.get_coordinates(shapes)
         if crs.is_projected and (np.abs(points) <= (180, 90)).all() and 0 < np.ptp(points, axis=0).max() < 0.5:
-            raise InputError(f"{self.label}: its coordinates look like degrees, not {crs.name}. {_GIVE_CRS}")
+            raise InputError(f"{self.label}: its coordinates look like degrees, not {crs.name}. {GIVE_CRS}")
         return degrees
+
+
+def within(kind: units.Kind, low: float, high: float) -> Callable[[Any], float]:
+    """Reads a cell into SI, and holds it to a range."""
+    return lambda cell: bounded(cell, units.to_si(cell, kind), kind, low, high)
 
 
 def as_id(cell: Any) -> str:

@@ -11,11 +11,10 @@ from georisk import units
 from georisk.arrays import Array
 from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, some_of
 from georisk.gis.ground import ground_areas, unwrapped
-from georisk.gis.layers.table import FeatureTable
+from georisk.gis.layers.table import FeatureTable, within
 from georisk.gis.population.counts import Counts
 from georisk.gis.population.occupancy import Occupancies, type_name
 from georisk.gis.population.vectors import FIELDS, FeatureLayer, feature_layer, given_counts
-from georisk.study.fields import bounded
 from georisk.study.population import PopulationSpec
 from georisk.weather.conditions import PERIODS, Period
 
@@ -103,7 +102,7 @@ def _read_buildings(
     names = pd.Series([only] * len(table)) if only else _classify(table, shapes, footprint, occupancies, estimated)
     if (names == _NOT_A_BUILDING).all() and estimated.all():
         raise InputError(f"{table.label}: none of its features is a building. Name its types with fields: {{type: X}}.")
-    figures = {name: vars(occupancy) for name, occupancy in occupancies.classes.items()}
+    figures = {name: dict(occupancy) for name, occupancy in occupancies.classes.items()}
     figures[_NOT_A_BUILDING] = {"people": 0, "levels": 1, "day": 0, "night": 0, "home": False}
     classes = pd.DataFrame.from_dict(figures, orient="index").astype(float).loc[names].reset_index(names="name")
     levels = _measure(table, next((name for name in _LEVELS if _has(table, name)), "levels"), units.NUMBER, 200)
@@ -191,7 +190,7 @@ def _measure(table: FeatureTable, key: str, kind: units.Kind, most: float) -> Ar
 
     def read(cell: Any) -> float:
         try:
-            return bounded(cell, units.to_si(cell, kind), kind, 0, most) or np.nan
+            return within(kind, 0, most)(cell) or np.nan
         except InputError:
             unread.append(cell)
             return np.nan

@@ -2,7 +2,6 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,25 +37,11 @@ class _OccupancyFile(Spec):
     classes: dict[str, _ClassEntry] = Field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Occupancy:
-    """It has either ``area_per_person`` or ``people``."""
-
-    area_per_person: float | None = None
-    people: float | None = None
-    levels: float = 1.0
-    day: float = 1.0
-    night: float = 1.0
-    indoor_day: float | None = None
-    indoor_night: float | None = None
-    home: bool = False
-
-
 class Occupancies:
     """``classes`` by name, the name of each type's class in ``class_of``, and the ``figures`` common to all."""
 
     def __init__(self, spec: BuildingsSpec, folder: Path) -> None:
-        self.classes: dict[str, Occupancy] = {}
+        self.classes: dict[str, OccupancySpec] = {}
         self.class_of: dict[str, str] = {}
         self.figures: dict[str, float] = {}
         self._add_file(packaged_toml(__package__, "occupancy.toml"), "occupancy.toml")
@@ -88,7 +73,7 @@ class Occupancies:
         like = name if entry.like is None else type_name(entry.like)
         return self.class_of.get(like, like)
 
-    def _derived(self, name: str, entry: OccupancySpec, label: str) -> Occupancy:
+    def _derived(self, name: str, entry: OccupancySpec, label: str) -> OccupancySpec:
         parent = self.classes.get(self._parent(name, entry))
         if parent is None and entry.like is not None:
             hint = suggestion(entry.like, self.classes)
@@ -104,7 +89,7 @@ class Occupancies:
                 f"{label}, {name}: this is a new class of building, so give it area_per_person, people or like. "
                 f"{suggestion(name, self.classes)}"
             )
-        return replace(parent or Occupancy(), **changes)
+        return (parent or OccupancySpec(levels=1, day=1, night=1, home=False)).model_copy(update=changes)
 
 
 def type_name(written: Any) -> str:

@@ -17,14 +17,14 @@ from rasterio.features import geometry_mask
 from rasterio.windows import Window
 
 from georisk.arrays import Array
-from georisk.findings import INPUT, UNDERSTATED, InputError, caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, some_of
 from georisk.gis.ground import Surroundings
 from georisk.gis.population.counts import DENSEST, Counts, code_tally, warn_of_codes
 from georisk.gis.population.placed import Holes, Placed
 from georisk.gis.rasters.cells import RasterGrid
 from georisk.gis.rasters.damage import check_whole
 from georisk.gis.rasters.files import open_raster
-from georisk.gis.shapes import local_crs, proj_offline, refuse_remote
+from georisk.gis.shapes import GIVE_CRS, local_crs, proj_offline, refuse_remote
 from georisk.study.layer import LayerSpec
 from georisk.study.population import BandsSpec, PopulationSpec, unit_area
 from georisk.weather.conditions import PERIODS, Period
@@ -197,14 +197,11 @@ class RasterLayer:
 @proj_offline()
 def raster_layer(path: Path, spec: PopulationSpec) -> RasterLayer:
     with open_raster(path, spec) as raster:
-        problems: list[str] = []
+        findings = Findings()
         for check in (_check_keys, _grid, _bands):
-            try:
+            with findings.gather(lambda: str(path)):
                 check(raster, spec)
-            except InputError as error:
-                problems += [f"{path}: {problem}" for problem in error.problems]
-        if problems:
-            raise InputError(*problems)
+        findings.raise_problems()
         check_whole(raster, path)
         grid, bands = _grid(raster, spec), _bands(raster, spec)
         _warn_of_other_meaning(raster, path, spec, bands["night"])
@@ -238,21 +235,20 @@ def _check_keys(raster: Any, spec: PopulationSpec) -> None:
 
 
 def _grid(raster: Any, spec: PopulationSpec) -> RasterGrid:
-    remedy = "Give the right one, as in {path: FILE, crs: EPSG:27700}."
     transform = raster.transform
     if transform.is_identity or transform.is_degenerate or not np.isfinite(transform[:6]).all():
         raise InputError("it does not say where its cells lie. Georeference it in a GIS, or restore its world file.")
     crs = local_crs(spec.crs) if spec.crs is not None else CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
     if crs is None or not (crs.is_geographic or crs.is_projected):
-        raise InputError(f"the raster does not say which coordinate system it is in. {remedy}")
+        raise InputError(f"the raster does not say which coordinate system it is in. {GIVE_CRS}")
     refuse_remote(crs.to_wkt())
     grid = RasterGrid(crs.to_2d(), transform, raster.width, raster.height)
     try:
         longitude, _ = grid.degrees(np.array([grid.width / 2]), np.array([grid.height / 2]))
     except ProjError:
-        raise InputError(f"{crs.name} cannot be converted to WGS 84. {remedy}") from None
+        raise InputError(f"{crs.name} cannot be converted to WGS 84. {GIVE_CRS}") from None
     if not abs(longitude[0]) <= 360:
-        raise InputError(f"its middle is no place in {crs.name}, so the coordinate system is wrong. {remedy}")
+        raise InputError(f"its middle is no place in {crs.name}, so the coordinate system is wrong. {GIVE_CRS}")
     return grid
 
 

@@ -81,7 +81,7 @@ def counted_layer(table: FeatureTable, spec: PopulationSpec) -> FeatureLayer:
     warn_of_codes(table.label, np.maximum(*(code_tally(present[period]) for period in PERIODS)), counts, "features")
     if spec.values == "density":
         fault = "it has no area, so a density gives it no people. Draw it as a polygon, or use counts."
-        table.refuse(dict.fromkeys(np.flatnonzero(is_point).tolist(), fault))
+        table.refuse_where(is_point, fault)
         areas = ground_areas(shapes) / spec.density_area
         present = {period: density * areas for period, density in present.items()}
     else:
@@ -118,14 +118,14 @@ def given_counts(table: FeatureTable, counts: Counts) -> dict[Period, Array]:
 
 
 def _filled(table: FeatureTable, present: dict[Period, Array], counts: Counts) -> dict[Period, Array]:
-    absent = np.flatnonzero(np.isnan(present["day"] + present["night"]))
+    absent = np.isnan(present["day"] + present["night"])
     has_columns = table.column("people") is not None or all(table.column(name) is not None for name in PEOPLE)
     if counts.spec.missing is None or not has_columns:
         remedy = " To give every empty cell one figure, add a setting like missing: 0." if has_columns else ""
         fault = "its number of people is missing. Give people, or both people_day and people_night; write 0 for nobody."
-        table.refuse(dict.fromkeys(absent.tolist(), fault + remedy))
+        table.refuse_where(absent, fault + remedy)
         return present
-    counts.replaced["missing"] += len(absent)
+    counts.replaced["missing"] += int(absent.sum())
     return {period: np.nan_to_num(given, nan=counts.spec.missing) for period, given in present.items()}
 
 
