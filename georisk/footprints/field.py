@@ -41,7 +41,7 @@ class Field:
 
     @cached_property
     def _response(self) -> interpolation.Response:
-        return self.gain, self.offset, deviate(self.cutoff), deviate(self.most)
+        return float(self.gain), float(self.offset), deviate(self.cutoff), deviate(self.most)
 
     def _level(self, lethality: float) -> float:
         return (deviate(lethality) - self.offset) / self.gain

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from georisk.arrays import Array
-from georisk.compiled import compiled
+from georisk.compiled import compiled, compiled_step
 
 Lattice = tuple[float, float, float, float]
 Response = tuple[float, float, float, float]
@@ -23,7 +23,7 @@ _SUBSTEPS = 12
 _ABRUPT = 0.2
 
 
-@compiled
+@compiled_step
 def _cubic(a: float, b: float, c: float, d: float, t: float) -> float:
     """Between b and c. A bend far sharper than its neighbour is a cliff, and is not allowed to ring."""
     first, second = a - 2 * b + c, b - 2 * c + d
@@ -32,15 +32,15 @@ def _cubic(a: float, b: float, c: float, d: float, t: float) -> float:
     return b + t * (c - b) - t * (1 - t) / 6 * ((2 - t) * first + (1 + t) * second)
 
 
-@compiled
-def _ring(values: Array, lattice: Lattice, radius: float, line: Array) -> bool:
-    """Fill ``line`` with the values at this radius, mirrored one column beyond each end."""
+@compiled_step
+def _ring(values: Array, lattice: Lattice, radius: float, line: Array, first: int, end: int) -> bool:
+    """Fill these columns of ``line`` with the values at this radius, mirrored one column beyond each end."""
     rows, columns = values.shape
     position = math.asinh(radius / lattice[0]) / lattice[1]
     if position > rows - 1:
         return False
     row = min(int(position), rows - 2)
-    for column in range(columns):
+    for column in range(first, end):
         b, c = values[row, column], values[row + 1, column]
         a = values[row - 1, column] if row > 0 else 2 * b - c
         d = values[row + 2, column] if row + 2 < rows else a - 3 * b + 3 * c
@@ -50,13 +50,13 @@ def _ring(values: Array, lattice: Lattice, radius: float, line: Array) -> bool:
     return True
 
 
-@compiled
+@compiled_step
 def _across(line: Array, position: float) -> float:
     column = int(position)
     return _cubic(line[column], line[column + 1], line[column + 2], line[column + 3], position - column)
 
 
-@compiled
+@compiled_step
 def _dying(value: float, response: Response) -> float:
     deviate = response[0] * value + response[1]
     if deviate < response[2]:
@@ -66,33 +66,54 @@ def _dying(value: float, response: Response) -> float:
     return _NORMAL[step] + (position - step) * (_NORMAL[step + 1] - _NORMAL[step])
 
 
-@compiled
 def values_at(values: Array, lattice: Lattice, radius: Array, angle: Array) -> Array:
     """Minus infinity beyond the table."""
-    found, line = np.full(len(radius), -np.inf), np.empty(values.shape[1] + 3)
-    for i in range(len(radius)):
-        position = 0.0 if values.shape[1] == 1 else math.asinh(angle[i] / lattice[2]) / lattice[3]
-        if position <= values.shape[1] - 1 + 1e-9 and _ring(values, lattice, radius[i], line):
-            found[i] = _across(line, position)
+    found = np.full(len(radius), -np.inf)
+    _values_at(*_ready(values), lattice, radius, angle, found)
     return found
 
 
+def _ready(values: Array) -> tuple[Array, Array]:
+    """The values in the one type that the loops are compiled for, and room for a ring of them."""
+    return np.asarray(values, float), np.zeros(values.shape[1] + 3)
+
+
 @compiled
+def _values_at(values: Array, line: Array, lattice: Lattice, radius: Array, angle: Array, found: Array) -> None:
+    columns = values.shape[1]
+    for i in range(len(radius)):
+        position = 0.0 if columns == 1 else math.asinh(angle[i] / lattice[2]) / lattice[3]
+        first, end = max(int(position) - 1, 0), min(int(position) + 3, columns)
+        if position <= columns - 1 + 1e-9 and _ring(values, lattice, radius[i], line, first, end):
+            found[i] = _across(line, position)
+
+
 def mean_lethality(values: Array, lattice: Lattice, response: Response, radii: Array, step: float) -> Array:
     """At each radius (rows), over each ``step`` degrees off the axis (columns), as far round as anyone dies."""
-    columns = values.shape[1]
-    cells = min(int(lattice[2] * math.sinh((columns - 1) * lattice[3]) / step + 1e-6), round(180 / step))
-    edges = np.empty(cells + 1)
+    cells = min(int(lattice[2] * math.sinh((values.shape[1] - 1) * lattice[3]) / step + 1e-6), round(180 / step))
+    table = np.zeros((len(radii), cells), np.float32)
+    width = _mean_lethality(*_ready(values), lattice, response, radii, step, np.empty(cells + 1), table)
+    return table[:, :width].copy()
+
+
+@compiled
+def _mean_lethality(
+    values: Array,
+    line: Array,
+    lattice: Lattice,
+    response: Response,
+    radii: Array,
+    step: float,
+    edges: Array,
+    table: Array,
+) -> int:
+    columns, cells, width = values.shape[1], table.shape[1], 1
     for cell in range(cells + 1):
-        edges[cell] = min(math.asinh(cell * step / lattice[2]) / lattice[3], columns - 1)
-    table, line, width = np.zeros((len(radii), cells), np.float32), np.empty(columns + 3), 1
+        edges[cell] = min(math.asinh(cell * step / lattice[2]) / lattice[3], columns - 1.0)
     for row in range(len(radii)):
-        if not _ring(values, lattice, radii[row], line):
+        if not _ring(values, lattice, radii[row], line, 0, columns):
             continue
-        last = columns - 1
-        while last >= 0 and response[0] * line[last + 1] + response[1] < response[2]:
-            last -= 1
-        inner = _dying(line[1], response)
+        last, inner = _last_column(line, (response[2] - response[1]) / response[0]), _dying(line[1], response)
         for cell in range(cells):
             if edges[cell] >= last + 1:
                 break
@@ -104,10 +125,10 @@ def mean_lethality(values: Array, lattice: Lattice, response: Response, radii: A
             if mean > 0:
                 table[row, cell], width = mean, max(width, cell + 1)
             inner = outer
-    return table[:, :width].copy()
+    return width
 
 
-@compiled
+@compiled_step
 def _mean_across_edge(line: Array, response: Response, start: float, end: float, inner: float, outer: float) -> float:
     share = 1.0
     if (inner > 0) != (outer > 0):
@@ -121,7 +142,7 @@ def _mean_across_edge(line: Array, response: Response, start: float, end: float,
     return share * total / parts
 
 
-@compiled
+@compiled_step
 def _edge(line: Array, level: float, inside: float, outside: float) -> float:
     above, below = _across(line, inside) - level, _across(line, outside) - level
     for _ in range(3):
@@ -134,53 +155,52 @@ def _edge(line: Array, level: float, inside: float, outside: float) -> float:
     return inside + (outside - inside) * min(max(above / (above - below + 1e-300), 0.0), 1.0)
 
 
-@compiled
 def widest_angles(values: Array, lattice: Lattice, level: float, radii: Array) -> Array:
     """The greatest angle off the axis that reaches the level at each radius; 0 where none does."""
-    columns = values.shape[1]
-    angles, line = np.zeros(len(radii)), np.empty(columns + 3)
-    for row in range(len(radii)):
-        if _ring(values, lattice, radii[row], line):
-            last = columns - 1
-            while last >= 0 and line[last + 1] < level:
-                last -= 1
-            if last >= 0:
-                position = float(last) if last == columns - 1 else _edge(line, level, float(last), last + 1.0)
-                angles[row] = lattice[2] * math.sinh(position * lattice[3])
+    angles = np.zeros(len(radii))
+    _widest_angles(*_ready(values), lattice, level, radii, angles)
     return angles
 
 
 @compiled
+def _widest_angles(values: Array, line: Array, lattice: Lattice, level: float, radii: Array, angles: Array) -> None:
+    columns = values.shape[1]
+    for row in range(len(radii)):
+        last = _last_column(line, level) if _ring(values, lattice, radii[row], line, 0, columns) else -1
+        if last >= 0:
+            position = float(last) if last == columns - 1 else _edge(line, level, float(last), last + 1.0)
+            angles[row] = lattice[2] * math.sinh(position * lattice[3])
+
+
+@compiled_step
+def _last_column(line: Array, level: float) -> int:
+    """The last that reaches the level; -1 if none does."""
+    last = len(line) - 4
+    while last >= 0 and line[last + 1] < level:
+        last -= 1
+    return last
+
+
 def farthest(values: Array, lattice: Lattice, level: float) -> float:
     """The greatest radius that reaches the level; 0 if none does."""
-    row, line = last_row(values, level, 0), np.empty(values.shape[1] + 3)
-    if row < 0:
-        return 0.0
-    inside, outside = float(row), row + 1.0
-    for _ in range(22):
-        middle = (inside + outside) / 2
-        if _ring(values, lattice, lattice[0] * math.sinh(middle * lattice[1]), line) and _highest(line) >= level:
+    row = last_row(values, level)
+    return 0.0 if row < 0 else _farthest(*_ready(values), lattice, level, float(row))
+
+
+@compiled
+def _farthest(values: Array, line: Array, lattice: Lattice, level: float, inside: float) -> float:
+    for halving in range(22):
+        middle = inside + 0.5 / (1 << halving)
+        radius = lattice[0] * math.sinh(middle * lattice[1])
+        if _ring(values, lattice, radius, line, 0, values.shape[1]) and _last_column(line, level) >= 0:
             inside = middle
-        else:
-            outside = middle
     return lattice[0] * math.sinh(inside * lattice[1])
 
 
-@compiled
-def last_row(values: Array, level: float, from_column: int) -> int:
-    """The last that reaches the level from this column on; -1 if none does."""
-    row = values.shape[0] - 1
-    while row >= 0 and _highest(values[row, from_column:]) < level:
-        row -= 1
-    return row
-
-
-@compiled
-def _highest(values: Array) -> float:
-    highest = values[0]
-    for value in values:
-        highest = max(highest, value)
-    return highest
+def last_row(values: Array, level: float) -> int:
+    """The last that reaches the level; -1 if none does."""
+    rows = (values >= np.float64(level)).nonzero()[0]
+    return int(rows[-1]) if len(rows) else -1
 
 
 @compiled
@@ -201,10 +221,9 @@ def extent(scan: Array, level: float) -> tuple[int, int, int, int]:
 
 
 @compiled
-def softened(values: Array, floor: float, nothing: float) -> Array:
-    """Values held above ``nothing``. Where the surface drops straight to that, the drop is spread over one step."""
+def soften(values: Array, floor: float, nothing: float, held: Array) -> None:
+    """Fill ``held`` with the values, held above ``nothing``. A drop straight to that is spread over one step."""
     rows, columns = values.shape
-    held = np.empty((rows, columns), np.float32)
     for row in range(rows):
         for column in range(columns):
             value = values[row, column]
@@ -214,7 +233,6 @@ def softened(values: Array, floor: float, nothing: float) -> Array:
                     if beside > floor:
                         value = max(value, floor - 0.1 - max(beside - floor - 6, 0.0))
             held[row, column] = min(value, 1e3)
-    return held
 
 
 @compiled

@@ -98,12 +98,10 @@ class Table:
         while True:
             lattice, downwind, crosswind = _points(*frame, *steps)
             sampled = surface(downwind, crosswind)
-            held = interpolation.softened(sampled, floor, floor - _DEEPEST)
+            held = _softened(sampled, floor)
             if is_lopsided:
                 # It may drop to nothing towards its peak, as well as away from it.
-                held = np.maximum(
-                    held, np.flip(interpolation.softened(np.flip(sampled).copy(), floor, floor - _DEEPEST))
-                )
+                held = np.maximum(held, np.flip(_softened(np.flip(sampled), floor)))
             table = cls(held, lattice, np.where(np.isclose(sampled, held), sampled, held) if is_round else None)
             # A fourth-order error falls sixteenfold as the step is halved.
             misses = interpolation.roughness(table.values, lattice, floor - _MARGIN / 2, ceiling)
@@ -153,7 +151,9 @@ class Table:
         column = math.ceil(math.asinh(angle / self.lattice[2]) / self.lattice[3])
         if self.is_round or column >= self.values.shape[1]:
             return math.inf if self.is_round else 0.0
-        return self.lattice[0] * math.sinh((interpolation.last_row(self.values, level, column) + 1) * self.lattice[1])
+        return self.lattice[0] * math.sinh(
+            (interpolation.last_row(self.values[:, column:], level) + 1) * self.lattice[1]
+        )
 
     def _flank(self, level: float) -> Array:
         """One side of the outline at a level, from its upwind tip on, as rows of (downwind, crosswind)."""
@@ -182,6 +182,12 @@ class Table:
             return lopsided_outline(self.at, level, (self.origin, 1.01 * radius))
         side = self._flank(level)
         return shapely.Polygon(np.vstack([side[1:-1] * (1, -1), side[::-1]])) if len(side) > 2 else shapely.Polygon()
+
+
+def _softened(values: Array, floor: float) -> Array:
+    held = np.empty(values.shape, np.float32)
+    interpolation.soften(np.ascontiguousarray(values, float), floor, floor - _DEEPEST, held)
+    return held
 
 
 def _side(surface: Surface, origin: complex, way: int) -> Surface:

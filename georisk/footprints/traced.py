@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array, Values
-from georisk.compiled import compiled
+from georisk.compiled import compiled, compiled_step
 from georisk.footprints import tracing
 from georisk.footprints.zones import Drawn, Ellipse, Zone
 
@@ -139,40 +139,41 @@ def as_traced(zone: Zone) -> Traced:
     return Traced.along(np.r_[zone.centre - zone.half_length, x, zone.centre + zone.half_length], np.r_[0, y, 0])
 
 
-@compiled
 def _crossings(flank: Array, radii: Array) -> tuple[Array, Array, Array]:
-    """Each edge is cut at its nearest point to the release, so that each part only approaches or only leaves."""
-    edges = len(flank)
-    runs, size = np.empty((2 * edges, 2), np.int64), 0
-    for edge in range(edges):
-        x, y = flank[edge, 0], flank[edge, 1]
-        next_x, next_y = flank[(edge + 1) % edges, 0], flank[(edge + 1) % edges, 1]
-        dx, dy = next_x - x, next_y - y
-        foot = -(x * dx + y * dy) / (dx * dx + dy * dy + 1e-300)
-        first, last = _rank(radii, math.hypot(x, y)), _rank(radii, math.hypot(next_x, next_y))
-        nearest = min(first, last)
-        if 0 < foot < 1:
-            nearest = min(nearest, _rank(radii, math.hypot(x + foot * dx, y + foot * dy)))
-        runs[2 * edge, 0], runs[2 * edge, 1] = nearest, first
-        runs[2 * edge + 1, 0], runs[2 * edge + 1, 1] = nearest, last
-        size += first + last - 2 * nearest
-    rows, angles, signs, count = np.empty(size, np.int64), np.empty(size), np.empty(size), 0
-    for run in range(2 * edges):
-        edge, sign = run // 2, 2.0 * (run % 2) - 1
-        x, y = flank[edge, 0], flank[edge, 1]
-        dx, dy = flank[(edge + 1) % edges, 0] - x, flank[(edge + 1) % edges, 1] - y
-        length = dx * dx + dy * dy + 1e-300
-        foot, miss = -(x * dx + y * dy) / length, (x * dy - y * dx) ** 2 / length
-        for row in range(runs[run, 0], runs[run, 1]):
-            along = foot + sign * math.sqrt(max(radii[row] ** 2 - miss, 0.0) / length)
-            angle = math.degrees(math.atan2(abs(y + along * dy), x + along * dx))
-            if angle > 0:
-                rows[count], angles[count], signs[count] = row, angle, sign
-                count += 1
+    """Room is made for two crossings of each circle, and the work is done again if there are more."""
+    count, room = 2 * len(radii), -1
+    while count > room:
+        room = count
+        rows, angles, signs = np.empty(room, np.int64), np.empty(room), np.empty(room)
+        count = _cross(flank, radii, rows, angles, signs)
     return rows[:count], angles[:count], signs[:count]
 
 
 @compiled
+def _cross(flank: Array, radii: Array, rows: Array, angles: Array, signs: Array) -> int:
+    """Each edge is cut at its nearest point to the release, so that each part only approaches or only leaves."""
+    count = 0
+    for edge in range(len(flank)):
+        x, y = flank[edge, 0], flank[edge, 1]
+        next_x, next_y = flank[(edge + 1) % len(flank), 0], flank[(edge + 1) % len(flank), 1]
+        dx, dy = next_x - x, next_y - y
+        length = dx * dx + dy * dy + 1e-300
+        foot, miss = -(x * dx + y * dy) / length, (x * dy - y * dx) ** 2 / length
+        first, last = _rank(radii, math.hypot(x, y)), _rank(radii, math.hypot(next_x, next_y))
+        nearest = min(first, last)
+        if 0 < foot < 1:
+            nearest = min(nearest, _rank(radii, math.hypot(x + foot * dx, y + foot * dy)))
+        for sign in (-1.0, 1.0):
+            for row in range(nearest, first if sign < 0 else last):
+                along = foot + sign * math.sqrt(max(radii[row] ** 2 - miss, 0.0) / length)
+                angle = math.degrees(math.atan2(abs(y + along * dy), x + along * dx))
+                if angle > 0 and count < len(rows):
+                    rows[count], angles[count], signs[count] = row, angle, sign
+                count += angle > 0
+    return count
+
+
+@compiled_step
 def _rank(rising: Array, value: float) -> int:
     """How many are below the value."""
     low, high = 0, len(rising)

@@ -64,22 +64,19 @@ class Zone(ABC):
         Of a lopsided footprint it is the mean of the two sides.
         """
         row, angle, sign = self.crossings(radii)
-        return _covered(row, angle / step, sign * self.lethality_inside, len(radii), round(180 / step))
+        table = np.zeros((len(radii), min(int(angle.max(initial=0) / step) + 1, round(180 / step))), np.float32)
+        _cover(row, angle / step, sign * self.lethality_inside, table)
+        return table
 
     def outline(self, level: float) -> shapely.Geometry:
         return self.geometry if level <= self.lethality_inside else shapely.Polygon()
 
 
 @compiled
-def _covered(row: Array, position: Array, weight: Array, rows: int, cells: int) -> Array:
-    width = 1
-    for end in position:
-        width = max(width, min(int(end) + 1, cells))
-    table = np.zeros((rows, width), np.float32)
+def _cover(row: Array, position: Array, weight: Array, table: Array) -> None:
     for i in range(len(row)):
-        for cell in range(min(int(position[i]) + 1, width)):
+        for cell in range(min(int(position[i]) + 1, table.shape[1])):
             table[row[i], cell] += weight[i] * min(position[i] - cell, 1.0)
-    return table
 
 
 @dataclass(frozen=True)

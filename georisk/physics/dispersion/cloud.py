@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import erf, gamma, ndtr
 
 from georisk.arrays import Array, Values
-from georisk.compiled import compiled
+from georisk.compiled import compiled, compiled_step
 from georisk.physics.dispersion.atmosphere import INSTANT, meander
 from georisk.physics.dispersion.integral import EDGE, STEPS, History
 
@@ -196,7 +196,8 @@ class Cloud:
         beside = np.zeros((1, 1)), np.zeros((1, 1))
         if has_blanket:
             beside = np.minimum(level, centreline), blanket.across(y, blanket.half_width)
-        series = _series(centreline, half_width, part.sigma_y, np.ascontiguousarray(y, dtype=float), *beside)
+        series = np.empty((*y.shape, centreline.shape[1]))
+        _fill(series, centreline, half_width, part.sigma_y, np.ascontiguousarray(y, dtype=float), *beside)
         return np.minimum(series, self.history.concentration[0], out=series), times[:, None], y
 
     def averaged_peak(self, series: Array, times: Array) -> Array:
@@ -225,9 +226,11 @@ def equivalent_time(series: Array, times: Array, n: float) -> Array:
 
 
 @compiled
-def _series(centreline: Array, half_width: Array, sigma: Array, y: Array, level: Array, blanket: Array) -> Array:
+def _fill(
+    series: Array, centreline: Array, half_width: Array, sigma: Array, y: Array, level: Array, blanket: Array
+) -> None:
     """``Slice.across`` for every place and time, or the blanket's concentration where that is more."""
-    series, has_blanket = np.empty((*y.shape, centreline.shape[1])), level.shape == centreline.shape
+    has_blanket = level.size == centreline.size
     for row in range(y.shape[0]):
         for column in range(y.shape[1]):
             across, offset = 0.0, abs(y[row, column])
@@ -240,10 +243,9 @@ def _series(centreline: Array, half_width: Array, sigma: Array, y: Array, level:
                 series[row, column, time] = (
                     max(value, level[row, time] * blanket[row, column]) if has_blanket else value
                 )
-    return series
 
 
-@compiled
+@compiled_step
 def _normal(deviate: float) -> float:
     """The normal distribution, by Hermite's cubic between tabulated values; true to 1e-7 of itself."""
     position = (min(deviate, _WIDEST) + _WIDEST) * _PER_SIGMA

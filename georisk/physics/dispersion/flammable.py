@@ -59,22 +59,21 @@ def _share_above(part: Slice, emitted: Array, limit: float) -> Array:
     half = emitted / 2 + part.half_length
     offset = _ALONG * (half + 3 * part.sigma_x)
     along = ndtr((half - offset) / part.sigma_x) - ndtr((-half - offset) / part.sigma_x)
-    return _share_of_product(part.concentration * along, across, upward, limit)
+    along, rich = part.concentration * along, np.zeros(len(along))
+    _add_rich(along, across, upward, limit, rich)
+    return rich / (along.sum(axis=1) * across.sum(axis=1) * upward.sum(axis=1))
 
 
 @compiled
-def _share_of_product(along: Array, across: Array, upward: Array, limit: float) -> Array:
-    shares = np.zeros(len(along))
+def _add_rich(along: Array, across: Array, upward: Array, limit: float, rich: Array) -> None:
     for age in range(len(along)):
-        heights, rich = upward[age], 0.0
-        for first in along[age]:
-            for second in across[age]:
-                least, above = limit / (first * second + 1e-300), 0.0
-                for k in range(len(heights)):
-                    above += heights[k] if heights[k] >= least else 0.0
-                rich += first * second * above
-        shares[age] = rich / (along[age].sum() * across[age].sum() * heights.sum())
-    return shares
+        for i in range(along.shape[1]):
+            for j in range(across.shape[1]):
+                level = along[age, i] * across[age, j]
+                least, above = limit / (level + 1e-300), 0.0
+                for k in range(upward.shape[1]):
+                    above += upward[age, k] if upward[age, k] >= least else 0.0
+                rich[age] += level * above
 
 
 def telling_times(clouds: Sequence[Cloud], limit: float, latest: float) -> Array:

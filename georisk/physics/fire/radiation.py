@@ -59,10 +59,9 @@ class SolidFlame:
 
     def distance_to(self, x: Array, y: Array, z: Array) -> Array:
         """About the distance to the nearest part of the flame, in metres."""
-        offset = np.stack(np.broadcast_arrays(x - self.base[0], y - self.base[1], z - self.base[2]), axis=-1)
-        axis = np.array(self.axis)
-        nearest = np.clip(offset @ axis / (axis @ axis), 0, 1)[..., None] * axis
-        return np.maximum(np.linalg.norm(offset - nearest, axis=-1) - self.radius_y, 0)
+        (a, b, c), x, y, z = self.axis, x - self.base[0], y - self.base[1], z - self.base[2]
+        part = ((x * a + y * b + z * c) / (a * a + b * b + c * c)).clip(0, 1)
+        return np.maximum(np.sqrt((x - part * a) ** 2 + (y - part * b) ** 2 + (z - part * c) ** 2) - self.radius_y, 0)
 
     def view_vector(self, x: Array, y: Array, z: Array) -> Array:
         """The view factors of surfaces facing +x, +y and +z, along a last axis; its length is the greatest view factor.
@@ -70,8 +69,12 @@ class SolidFlame:
         Lambert's integral round the flame's silhouette, so it is right at any point outside the flame.
         """
         points = np.stack(np.broadcast_arrays(x, y, z), axis=-1).astype(float)
-        shape = np.array([*self.base, *self.axis, self.radius_x, self.radius_y], dtype=float)
-        return _lambert(points.reshape(-1, 3), shape).reshape(points.shape)
+        shape, vectors = (
+            tuple(map(float, (*self.base, *self.axis, self.radius_x, self.radius_y))),
+            np.zeros(points.shape),
+        )
+        _lambert(points.reshape(-1, 3), shape, np.empty((2 * _ARC + 3, 3)), vectors.reshape(-1, 3))
+        return vectors
 
     def view_factor(self, x: Array, y: Array, z: Array) -> Array:
         """For the worst-facing surface; 1 inside the flame."""
@@ -79,9 +82,8 @@ class SolidFlame:
 
 
 @compiled
-def _lambert(points: Array, shape: Array) -> Array:
+def _lambert(points: Array, shape: tuple[float, ...], corners: Array, vectors: Array) -> None:
     base_x, base_y, base_z, axis_x, axis_y, axis_z, radius_x, radius_y = shape
-    vectors, corners = np.zeros((len(points), 3)), np.empty((2 * _ARC + 3, 3))
     for i in range(len(points)):
         x, y, z = base_x - points[i, 0], base_y - points[i, 1], base_z - points[i, 2]
         up = -z / axis_z
@@ -114,7 +116,6 @@ def _lambert(points: Array, shape: Array) -> Array:
             vectors[i, 0] += weight * normal_x / (2 * math.pi)
             vectors[i, 1] += weight * normal_y / (2 * math.pi)
             vectors[i, 2] += weight * normal_z / (2 * math.pi)
-    return vectors
 
 
 def hankinson_multipoint_flux(
