@@ -243,7 +243,7 @@ def test_the_toxic_dose_is_the_integral_over_the_passage(source):
     cloud, times = drift.cloud(source.get("duration", 18.75)), np.linspace(0, 1800, 18_000)
     series = cloud.concentration(np.array([distance_to(document, "50 % lethality")]), 0, 1, times)
     assert norm.cdf(-8.29 + 0.92 * np.log(np.trapezoid((series * 1e6) ** 2, times / 60)) - 5) == approx(0.5, abs=0.025)
-    plan = GroundPlan(cloud, 1, (2,))
+    plan = GroundPlan(cloud, 1)
     for x, y in ((60, 0), (150, 30), (600, 0), (600, 80)):
         series = cloud.concentration(np.array([x]), y, 1, times)
         assert plan.peak(np.array([x]), np.array([y])) == approx(series.max(), rel=0.08)

@@ -219,7 +219,8 @@ class Cloud:
 def equivalent_time(series: Array, times: Array, n: float) -> Array:
     """Seconds at the peak concentration that give the passage's toxic load, the integral of C^n."""
     # Single precision is several times quicker, and ample for a time.
-    shares = np.maximum(series / np.maximum(series.max(axis=-1, keepdims=True), 1e-300), 1e-12).astype(np.float32)
+    shares = np.divide(series, series.max(axis=-1, keepdims=True).clip(1e-300), out=np.empty(series.shape, np.float32))
+    np.maximum(shares, 1e-12, out=shares)
     loads = shares if n == 1 else np.exp(np.float32(n) * np.log(shares, out=shares), out=shares)
     ends = np.concatenate([times[..., :1], times, times[..., -1:]], axis=-1)
     return np.vecdot(loads, ((ends[..., 2:] - ends[..., :-2]) / 2).astype(np.float32)).astype(float)

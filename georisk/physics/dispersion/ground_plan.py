@@ -1,5 +1,8 @@
 """What a cloud brings to every point at one height, tabulated once for the many points that risk needs."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
+
 import numpy as np
 
 from georisk.arrays import Array
@@ -12,31 +15,41 @@ _SPANS = np.linspace(0, 1, 33) ** _SPAN_POWER
 _NOTHING = 1e-30
 
 
+@lru_cache(maxsize=2)
+def _passing(cloud: Cloud, height: float) -> tuple[Array, Array, Array, Array]:
+    """The nodes along the wind, and the cloud's passage there. It is large, so only the latest are kept."""
+    h = cloud.history
+    size, core = float(h.half_width[0]) / 4, np.maximum(h.half_width, h.half_length) - h.x
+    upwind = float((core + 4 * h.sigma_x * (core > 0)).max())
+    ends = np.arcsinh(np.array([-upwind, _FARTHEST]) / size)
+    nodes = np.linspace(ends[0], ends[1], int(np.ptp(ends) / np.log(_RATIO)) + 2)
+    return nodes, *cloud.passage(size * np.sinh(nodes), None, height, _SPANS)
+
+
 class GroundPlan:
-    def __init__(self, cloud: Cloud, height: float, exponents: tuple[float, ...] = ()) -> None:
-        h = cloud.history
-        self._size = float(h.half_width[0]) / 4
-        core = np.maximum(h.half_width, h.half_length) - h.x
-        upwind = float((core + 4 * h.sigma_x * (core > 0)).max())
-        ends = np.arcsinh(np.array([-upwind, _FARTHEST]) / self._size)
-        self._nodes = np.linspace(ends[0], ends[1], int(np.ptp(ends) / np.log(_RATIO)) + 2)
-        series, times, y = cloud.passage(self._size * np.sinh(self._nodes), None, height, _SPANS)
+    """Each table is made when it is first read."""
+
+    def __init__(self, cloud: Cloud, height: float) -> None:
+        self._cloud, self._height, self._size = cloud, height, float(cloud.history.half_width[0]) / 4
+        self._nodes, _, _, y = _passing(cloud, height)
         self._log_widths = np.log(y[:, -1])
-        self._peaks, self._averaged_peaks = _logged(series.max(axis=-1)), _logged(cloud.averaged_peak(series, times))
-        self._passages = {n: _logged(equivalent_time(series, times, n)) for n in exponents}
+        self._tables: dict[str | float, Array] = {}
 
     def peak(self, x: Array, y: Array) -> Array:
         """The highest concentration, with the meander of the averaging time but not its smoothing of the passage."""
-        return self._read(self._peaks, x, y)
+        return self._read("peak", lambda series, _: series.max(axis=-1), x, y)
 
     def averaged_peak(self, x: Array, y: Array) -> Array:
-        return self._read(self._averaged_peaks, x, y)
+        return self._read("averaged", self._cloud.averaged_peak, x, y)
 
     def passage(self, x: Array, y: Array, n: float) -> Array:
-        """Seconds at ``peak`` that give the toxic load, for one of the plan's exponents."""
-        return self._read(self._passages[n], x, y)
+        """Seconds at ``peak`` that give the toxic load."""
+        return self._read(n, partial(equivalent_time, n=n), x, y)
 
-    def _read(self, table: Array, x: Array, y: Array) -> Array:
+    def _read(self, key: str | float, measure: Callable[[Array, Array], Array], x: Array, y: Array) -> Array:
+        if key not in self._tables:
+            self._tables[key] = np.log(np.maximum(measure(*_passing(self._cloud, self._height)[1:3]), _NOTHING))
+        table = self._tables[key]
         along = (np.arcsinh(x / self._size) - self._nodes[0]) / (self._nodes[1] - self._nodes[0])
         row = np.clip(along, 0, len(self._nodes) - 2).astype(int)
         onward = np.clip(along - row, 0, 1)
@@ -46,7 +59,3 @@ class GroundPlan:
         outward = across - column
         near, far = (table[r, column] * (1 - outward) + table[r, column + 1] * outward for r in (row, row + 1))
         return np.where((along >= 0) & (np.abs(y) < width), np.exp(near + onward * (far - near)), 0.0)
-
-
-def _logged(values: Array) -> Array:
-    return np.log(np.maximum(values, _NOTHING))

@@ -49,21 +49,21 @@ def concentration(setting: Setting, averaging_time: float) -> Effect:
     clouds = [drift.cloud(averaging_time) for drift in drifts]
 
     @cache
-    def plans(height: float, *exponents: float) -> list[GroundPlan]:
-        return [GroundPlan(cloud, height, exponents) for cloud in clouds]
+    def plans(height: float) -> list[GroundPlan]:
+        return [GroundPlan(cloud, height) for cloud in clouds]
 
     def value(x: Array, y: Array, z: float) -> Array:
         return total([plan.averaged_peak(x, y) for plan in plans(z)], x)
 
     def passage(height: float, n: float) -> tuple[tracing.Surface, tracing.Surface]:
         def peak(x: Array, y: Array) -> Array:
-            return total([plan.peak(x, y) for plan in plans(height, n)], x)
+            return total([plan.peak(x, y) for plan in plans(height)], x)
 
         def seconds(x: Array, y: Array) -> Array:
             if len(clouds) == 1:
-                return plans(height, n)[0].passage(x, y, n)
+                return plans(height)[0].passage(x, y, n)
             peaks, times = (
-                np.array([read(plan) for plan in plans(height, n)]).reshape(-1, *x.shape)
+                np.array([read(plan) for plan in plans(height)]).reshape(-1, *x.shape)
                 for read in (lambda p: p.peak(x, y), lambda p: p.passage(x, y, n))
             )
             shares = peaks / np.maximum(peaks.sum(axis=0), 1e-300)
