@@ -47,7 +47,7 @@ class Tnt(InAir):
             fuel.require_fuel(self.name)
             mass = float(tnt.brasie_tnt_mass(mass, fuel["heat_of_combustion"], self.efficiency))
         scaled, where = tnt.scaled_distance(self.distance, mass), (self.distance, mass, self.air_pressure)
-        tnt.check_tnt_range(float(scaled))
+        tnt.check_tnt_range(self.distance, mass)
         return {
             "tnt_mass": number(mass, "kg"),
             "scaled_distance": number(scaled, "m/kg^(1/3)"),
@@ -80,7 +80,7 @@ class MultiEnergy(CloudCharge):
 
     def answers(self) -> Answers:
         where = (self.distance, self.joules, self.strength, self.air_pressure)
-        cloud.check_chart_range(float(cloud.sachs_distance(self.distance, self.joules, self.air_pressure)), 100)
+        cloud.check_chart_range(self.distance, self.joules, self.air_pressure, 100)
         return {
             "overpressure": number(cloud.van_den_berg_overpressure(*where), "Pa"),
             "duration": number(cloud.van_den_berg_duration(*where), "s"),
@@ -98,7 +98,7 @@ class Bst(CloudCharge, FlameSpeed):
 
     def answers(self) -> Answers:
         where = (self.distance, self.joules, flame_mach(self), self.air_pressure)
-        cloud.check_chart_range(float(cloud.sachs_distance(self.distance, 2 * self.joules, self.air_pressure)), 10)
+        cloud.check_chart_range(self.distance, 2 * self.joules, self.air_pressure, 10)
         return {
             "flame_mach": number(where[2]),
             "overpressure": number(cloud.tang_baker_overpressure(*where), "Pa"),

@@ -6,10 +6,11 @@ import numpy as np
 
 from georisk import units
 from georisk.calculators.base import Answers, Distance, InAir, OfSubstance, absolute, number
-from georisk.constants import AIR_MOLAR_MASS
 from georisk.physics.fire import fireball, jet_fire, pool_fire, radiation
 from georisk.physics.fire.flammability import stoichiometric_fraction
 from georisk.physics.release.gases import ideal_gas_density
+from georisk.scenarios.air import density_of
+from georisk.scenarios.models.pool_fire import estimated_burning_rate
 from georisk.study.fields import Mass, PositiveShare, Size, VesselPressure, quantity
 from georisk.study.substances import BurningRate
 from georisk.study.weather import WindSpeed
@@ -72,17 +73,12 @@ class PoolFire(OfSubstance, InAir):
         fuel.require_fuel(self.name)
         pool_fire.check_pool_fire_range(diameter)
         heat, boiling = fuel["heat_of_combustion"], fuel.boiling_point(self.air_pressure)
-        start = min(self.air_temperature, boiling)
-        warming = (boiling - start) * fuel.mean("liquid_heat_capacity", start, boiling)
-        estimate = pool_fire.burgess_burning_rate(heat, fuel.at("latent_heat", boiling), warming)
+        estimate = estimated_burning_rate(fuel, self.air_temperature, self.air_pressure)
         burning = self.burning_rate or fuel.get("burning_rate") or estimate
         if self.extinction is not None:
-            burning = pool_fire.babrauskas_burning_rate(burning, self.extinction, diameter)
-        air = ideal_gas_density(AIR_MOLAR_MASS, self.air_temperature, self.air_pressure)
-        vapour, power = (
-            ideal_gas_density(fuel["molar_mass"], boiling, self.air_pressure),
-            burning * heat * np.pi / 4 * diameter**2,
-        )
+            burning = float(pool_fire.babrauskas_burning_rate(burning, self.extinction, diameter))
+        air, vapour = density_of(self.air), ideal_gas_density(fuel["molar_mass"], boiling, self.air_pressure)
+        power = burning * heat * np.pi / 4 * diameter**2
         in_wind = pool_fire.thomas_flame_length_in_wind(diameter, burning, air, wind)
         smoke = 0.8 if fuel.flame == "smoky" else 0.0
         return {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from georisk.findings import INPUT, UNDERSTATED, InputError, caution
 from georisk.physics.release.gases import ideal_gas_density
 from georisk.rules import Rules
-from georisk.scenarios.source.gas_flow import is_liquid_at, peng_robinson
+from georisk.scenarios.source.gas_flow import FOR_REAL_GAS, is_liquid_at, peng_robinson
 from georisk.scenarios.source.release import flash_fraction
 from georisk.study.equipment import ItemSpec
 from georisk.substances import Substance
@@ -191,11 +191,7 @@ def _density(substance: Substance, is_liquid: bool, pressure: float, temperature
 
 
 def gas_density(substance: Substance, pressure: float, temperature: float) -> float:
-    is_real = all(
-        key in substance
-        for key in ("critical_temperature", "critical_pressure", "acentric_factor", "gas_heat_capacity")
-    )
-    if is_real and not is_liquid_at(substance, pressure, temperature):
+    if all(key in substance for key in FOR_REAL_GAS) and not is_liquid_at(substance, pressure, temperature):
         return float(peng_robinson(substance).isentrope(pressure, temperature, 0.9 * pressure).density[0])
     return float(ideal_gas_density(substance["molar_mass"], temperature, pressure))
 

@@ -2,8 +2,11 @@
 
 from functools import lru_cache
 
+from georisk.constants import AIR_MOLAR_MASS
 from georisk.physics.dispersion.atmosphere import Atmosphere, scaled_wind, typical_mixing_height
-from georisk.weather.conditions import WeatherClass
+from georisk.physics.fire import radiation
+from georisk.physics.release.gases import ideal_gas_density
+from georisk.weather.conditions import Air, WeatherClass
 from georisk.weather.stability import class_position, golder_inverse_length
 
 
@@ -27,3 +30,11 @@ def atmosphere_of(weather: WeatherClass) -> Atmosphere:
 @lru_cache(maxsize=1024)
 def wind_at(weather: WeatherClass, height: float) -> float:
     return float(atmosphere_of(weather).wind(height))
+
+
+def water_pressure_of(air: Air) -> float:
+    return float(radiation.mudan_water_pressure(air.temperature, air.relative_humidity))
+
+
+def density_of(air: Air) -> float:
+    return float(ideal_gas_density(AIR_MOLAR_MASS, air.temperature, air.pressure))

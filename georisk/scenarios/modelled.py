@@ -77,6 +77,13 @@ class _Part(NamedTuple):
 
 
 def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
+    found, zone = _modelled(consequence, with_loads), consequence.zone
+    if with_loads and ((zone and zone.is_lopsided) or any(load.table.is_lopsided for load in found.loads)):
+        caution(UNDERSTATED("lopsided-load"), "Escalation and planning zones may miss one side of a lopsided effect.")
+    return found
+
+
+def _modelled(consequence: Consequence, with_loads: bool) -> Modelled:
     outcome, release = consequence.outcome, consequence.release
     source = (
         None
@@ -152,8 +159,6 @@ def _part(consequence: Consequence, with_loads: bool) -> _Part:
 def _load(consequence: Consequence, fatal: tuple[Zone, ...]) -> Load | None:
     effect, spec = consequence.effect, consequence.outcome.effect
     assert effect is not None and spec is not None
-    if effect.is_lopsided:
-        caution(UNDERSTATED("lopsided-load"), "Loads and planning zones may miss one side of a lopsided effect.")
     return None if effect.fatal_level else load_of(effect, spec.model, consequence.method.receptor_height, fatal)
 
 

@@ -26,8 +26,8 @@ def scaled_distance(distance: Values, tnt_mass: Values) -> Values:
     return distance / np.cbrt(tnt_mass)
 
 
-def check_tnt_range(scaled: float) -> None:
-    if not 0.2 <= scaled <= 198.5:
+def check_tnt_range(distance: float, tnt_mass: float) -> None:
+    if not 0.2 <= scaled_distance(distance, tnt_mass) <= 198.5:
         caution(
             RANGE("tnt-scaled-distance"), "The TNT curves are used outside scaled distances of 0.2 to 198 m/kg^(1/3)."
         )

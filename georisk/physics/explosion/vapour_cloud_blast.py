@@ -22,8 +22,8 @@ def sachs_distance(distance: Values, energy: Values, ambient: float = ATMOSPHERE
     return distance / np.cbrt(energy / ambient)
 
 
-def check_chart_range(scaled: float, farthest: float) -> None:
-    if scaled > farthest:
+def check_chart_range(distance: float, energy: float, ambient: float, farthest: float) -> None:
+    if sachs_distance(distance, energy, ambient) > farthest:
         caution(
             RANGE("blast-chart-extended"), f"A blast chart is extended beyond its last scaled distance of {farthest:g}."
         )

@@ -84,10 +84,6 @@ def zabetakis_upper_limit_at_pressure(ufl: Values, pressure: Values) -> Values:
     return np.minimum(ufl + 0.206 * np.log10(np.maximum(pressure, 1e5) / 1e5), 1.0)
 
 
-def flash_point_groups() -> list[str]:
-    return list(packaged_toml(__package__, "flash_point.toml")["groups"])
-
-
 def satyanarayana_rao_flash_point(boiling_point: Values, group: str) -> Values:
     """A pure liquid's flash point (K) from its boiling point (K) and chemical group (Satyanarayana and Rao 1992).
 

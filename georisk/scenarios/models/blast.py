@@ -144,5 +144,5 @@ class Burst(EffectModel):
                 distance, energy, virtual, surface, self.shape, air.pressure
             ),
             lambda distance: tnt.kingery_bulmash_impulse(distance + virtual, mass, air.pressure),
-            lambda distance: tnt.check_tnt_range(float(tnt.scaled_distance(distance + virtual, mass))),
+            lambda distance: tnt.check_tnt_range(distance + virtual, mass),
         )

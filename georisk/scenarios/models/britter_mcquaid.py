@@ -7,10 +7,9 @@ from georisk.constants import GRAVITY
 from georisk.findings import RANGE, InputError, caution
 from georisk.physics.dispersion import britter_mcquaid as charts
 from georisk.physics.release.gases import ideal_gas_density
-from georisk.scenarios.air import wind_at
+from georisk.scenarios.air import density_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.scenarios.models.burning import density_of
 
 
 class BritterMcQuaid(EffectModel):
@@ -20,11 +19,7 @@ class BritterMcQuaid(EffectModel):
         """The whole release is taken as vapour, at its boiling point if it is a liquid."""
         release, weather = setting.release, setting.weather
         substance, air, wind = release.substance, weather.air, wind_at(weather, 10)
-        temperature = (
-            min(release.temperature, substance.boiling_point(air.pressure))
-            if release.is_liquid
-            else release.temperature
-        )
+        temperature = release.cooled(air.pressure)
         density = float(ideal_gas_density(substance["molar_mass"], temperature, air.pressure))
         gravity = GRAVITY * (density / density_of(air) - 1)
         if gravity <= 0:

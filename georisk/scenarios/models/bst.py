@@ -59,7 +59,5 @@ class Bst(CloudBlast, FlameSpeed):
             charge.centre,
             partial(cloud.tang_baker_overpressure, energy=charge.energy, flame_mach=mach, ambient=air.pressure),
             partial(cloud.tang_baker_impulse, energy=charge.energy, flame_mach=mach, ambient=air.pressure),
-            lambda distance: cloud.check_chart_range(
-                float(cloud.sachs_distance(distance, 2 * charge.energy, air.pressure)), 10
-            ),
+            lambda distance: cloud.check_chart_range(distance, 2 * charge.energy, air.pressure, 10),
         )

@@ -8,9 +8,10 @@ from georisk.arrays import Array
 from georisk.findings import INPUT, caution
 from georisk.physics.fire import fireball as ball
 from georisk.physics.fire import radiation
+from georisk.scenarios.air import water_pressure_of
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.scenarios.models.burning import heat_of, water_pressure_of
+from georisk.scenarios.models.burning import heat_of
 from georisk.study.fields import (
     PositiveShare,
 )

@@ -16,10 +16,9 @@ from georisk.physics.dispersion.flammable import flammable_ground
 from georisk.physics.fire import flash_fire as flame
 from georisk.physics.fire import radiation
 from georisk.physics.fire.flammability import stoichiometric_fraction
-from georisk.scenarios.air import wind_at
+from georisk.scenarios.air import water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.scenarios.models.burning import water_pressure_of
 from georisk.scenarios.models.dispersion import concentration, flammable_cloud, total
 from georisk.study.fields import (
     Duration,

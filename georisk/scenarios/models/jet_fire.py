@@ -10,16 +10,10 @@ from georisk.physics.fire import jet_fire as jet
 from georisk.physics.fire import radiation
 from georisk.physics.fire.flammability import stoichiometric_fraction
 from georisk.physics.release.gases import ideal_gas_density
-from georisk.scenarios.air import wind_at
+from georisk.scenarios.air import density_of, water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.scenarios.models.burning import (
-    BRIGHTEST_FLAME,
-    density_of,
-    heat_of,
-    radiant_fraction_of,
-    water_pressure_of,
-)
+from georisk.scenarios.models.burning import BRIGHTEST_FLAME, heat_of, radiant_fraction_of
 from georisk.study.fields import (
     PositiveShare,
 )

@@ -23,7 +23,5 @@ class MultiEnergy(CloudBlast):
                 cloud.van_den_berg_overpressure, energy=charge.energy, strength=self.strength, ambient=air.pressure
             ),
             partial(cloud.van_den_berg_impulse, energy=charge.energy, strength=self.strength, ambient=air.pressure),
-            lambda distance: cloud.check_chart_range(
-                float(cloud.sachs_distance(distance, charge.energy, air.pressure)), 100
-            ),
+            lambda distance: cloud.check_chart_range(distance, charge.energy, air.pressure, 100),
         )

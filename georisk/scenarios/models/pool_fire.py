@@ -13,17 +13,10 @@ from georisk.physics.fire import pool_fire as pool
 from georisk.physics.fire import radiation
 from georisk.physics.release.gases import ideal_gas_density
 from georisk.physics.release.pools import LEAST_DEPTH
-from georisk.scenarios.air import wind_at
+from georisk.scenarios.air import density_of, water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.scenarios.models.burning import (
-    BRIGHTEST_FLAME,
-    MOST_RADIANT,
-    density_of,
-    heat_of,
-    radiant_fraction_of,
-    water_pressure_of,
-)
+from georisk.scenarios.models.burning import BRIGHTEST_FLAME, MOST_RADIANT, heat_of, radiant_fraction_of
 from georisk.scenarios.source.release import Release
 from georisk.study.fields import (
     PositiveShare,
@@ -163,12 +156,15 @@ def _burning_rate(spec: PoolFire, release: Release, air: Air) -> float:
         )
     if "burning_rate" in substance:
         return substance["burning_rate"]
-    boiling = substance.boiling_point(air.pressure)
-    start = min(release.temperature, boiling)
-    warming = (boiling - start) * substance.mean("liquid_heat_capacity", start, boiling) if start < boiling else 0.0
-    return float(
-        pool.burgess_burning_rate(substance["heat_of_combustion"], substance.at("latent_heat", boiling), warming)
-    )
+    return estimated_burning_rate(substance, release.temperature, air.pressure)
+
+
+def estimated_burning_rate(substance: Substance, temperature: float, ambient: float) -> float:
+    boiling = substance.boiling_point(ambient)
+    rise = max(boiling - temperature, 0.0)
+    warming = rise and rise * substance.mean("liquid_heat_capacity", temperature, boiling)
+    latent = substance.at("latent_heat", boiling)
+    return float(pool.burgess_burning_rate(substance["heat_of_combustion"], latent, warming))
 
 
 def _burning_diameter(release: Release, burning: float, air: Air) -> float:
@@ -179,9 +175,7 @@ def _burning_diameter(release: Release, burning: float, air: Air) -> float:
         raise InputError("pool_fire needs a pool, but all of this liquid flashes. Use a fireball or a jet_fire.")
     largest = release.pool_diameter
     if release.mass is not None:
-        density = release.substance.at(
-            "liquid_density", min(release.temperature, release.substance.boiling_point(air.pressure))
-        )
+        density = release.substance.at("liquid_density", release.cooled(air.pressure))
         volume = release.mass * spilled / density
         # The lesser of Mudan's (1984) spreading fire and the film in which the liquid would come to rest.
         spreading = 2 * (volume**3 * GRAVITY * (density / burning) ** 2) ** (1 / 8)

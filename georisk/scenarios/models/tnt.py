@@ -46,5 +46,5 @@ class Tnt(CloudBlast):
             charge.centre,
             lambda distance: tnt.TNT_CURVES[self.curve](distance, mass, air.pressure),
             lambda distance: tnt.kingery_bulmash_impulse(distance, mass, air.pressure),
-            lambda distance: tnt.check_tnt_range(float(tnt.scaled_distance(distance, mass))),
+            lambda distance: tnt.check_tnt_range(distance, mass),
         )

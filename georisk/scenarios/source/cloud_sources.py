@@ -9,7 +9,7 @@ from georisk.findings import INPUT, RANGE, InputError, caution
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
 from georisk.physics.dispersion.source import ENDLESS, CloudSource
 from georisk.physics.release import pools
-from georisk.scenarios.air import wind_at
+from georisk.scenarios.air import density_of, wind_at
 from georisk.scenarios.effect import figure
 from georisk.scenarios.source.release import Release, heat_to_vapour, volatility
 from georisk.weather.conditions import Air, WeatherClass
@@ -75,17 +75,9 @@ def _vapour_heat_capacity(release: Release, temperature: float, air: Air) -> flo
 def _airborne(release: Release, air: Air, airborne: float) -> Feed:
     substance, duration = release.substance, 0.0 if release.rate is None else release.duration or ENDLESS
     mass = airborne * (release.whole_mass("dispersion") if release.rate is None else release.rate * duration)
-    temperature = (
-        min(release.temperature, substance.boiling_point(air.pressure)) if release.is_liquid else release.temperature
-    )
-    source = CloudSource(
-        mass,
-        duration,
-        substance["molar_mass"],
-        temperature,
-        _vapour_heat_capacity(release, temperature, air),
-        release.height,
-    )
+    temperature = release.cooled(air.pressure)
+    capacity = _vapour_heat_capacity(release, temperature, air)
+    source = CloudSource(mass, duration, substance["molar_mass"], temperature, capacity, release.height)
     description, volumes = "gas", 0.0
     if release.is_liquid:
         flashed, boiling = release.flashed(air.pressure), substance.boiling_point(air.pressure)
@@ -117,8 +109,7 @@ def _airborne(release: Release, air: Air, airborne: float) -> Feed:
         along, up = speed * np.cos(release.elevation), speed * np.sin(release.elevation)
         return Feed(replace(source, inertia=1.0, speed_along=float(along), speed_up=float(up)), description)
     # A jet that points down loses its momentum on the ground, having taken in air on its way (Chen and Rodi 1980).
-    air_density = air.pressure * AIR_MOLAR_MASS / (GAS_CONSTANT * air.temperature)
-    drawn_in = 0.177 * release.height * np.sqrt(air_density * speed * duration / mass)
+    drawn_in = 0.177 * release.height * np.sqrt(density_of(air) * speed * duration / mass)
     return Feed(
         replace(source, height=0.0, air=float(drawn_in), width=0.4 * release.height),
         f"{description}, hitting the ground",

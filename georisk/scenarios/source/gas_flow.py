@@ -10,7 +10,7 @@ from georisk.findings import RANGE, UNDERSTATED, caution
 from georisk.physics.release import discharge, real_gas
 from georisk.substances import Substance
 
-_FOR_REAL_GAS = ("critical_temperature", "critical_pressure", "acentric_factor", "gas_heat_capacity")
+FOR_REAL_GAS = ("critical_temperature", "critical_pressure", "acentric_factor", "gas_heat_capacity")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def gas_flow(substance: Substance, pressure: float, temperature: float, ambient:
             f"At this pressure and temperature {substance.name} is a liquid, but gas_hole treats it as an ideal gas. "
             "A liquid leak would be much greater.",
         )
-    if would_be_liquid or "heat_capacity_ratio" in substance or not all(key in substance for key in _FOR_REAL_GAS):
+    if would_be_liquid or "heat_capacity_ratio" in substance or not all(key in substance for key in FOR_REAL_GAS):
         return _ideal_flow(substance, pressure, temperature, ambient)
     gas = peng_robinson(substance)
     path = gas.isentrope(pressure, temperature, ambient)
@@ -46,7 +46,7 @@ def gas_flow(substance: Substance, pressure: float, temperature: float, ambient:
 
 
 def peng_robinson(substance: Substance) -> real_gas.PengRobinson:
-    temperature, pressure, acentric_factor = (substance[key] for key in _FOR_REAL_GAS[:3])
+    temperature, pressure, acentric_factor = (substance[key] for key in FOR_REAL_GAS[:3])
     capacity = substance.figure("gas_heat_capacity").at
     return real_gas.PengRobinson(substance["molar_mass"], temperature, pressure, acentric_factor, capacity)
 

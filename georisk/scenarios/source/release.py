@@ -57,6 +57,10 @@ class Release:
         """The part of a liquid that turns to vapour as it leaves."""
         return flash_fraction(self.substance, self.temperature, ambient) if self.is_liquid else 1.0
 
+    def cooled(self, ambient: float) -> float:
+        """Its temperature once it is out: a liquid flashes down to its boiling point."""
+        return min(self.temperature, self.substance.boiling_point(ambient)) if self.is_liquid else self.temperature
+
     def airborne(self, ambient: float) -> float:
         """The part that does not reach the ground as liquid."""
         if not self.is_liquid or "sublimation_heat" in self.substance:
