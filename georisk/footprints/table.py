@@ -133,8 +133,12 @@ class Table:
         """Minus infinity beyond the table."""
         if self.right is None:
             return self._read(downwind, crosswind)
-        x, y = downwind - self.origin.real, crosswind - self.origin.imag
-        return np.where(y < 0, self.right._read(x, y), self._read(x, y))
+        x, y = np.broadcast_arrays(downwind - self.origin.real, crosswind - self.origin.imag)
+        found, radius = np.full(x.shape, -np.inf), self.lattice[0] * math.sinh((len(self.values) - 1) * self.lattice[1])
+        near = x * x + y * y <= radius**2
+        for side, own in ((self, near & (y >= 0)), (self.right, near & (y < 0))):
+            found[own] = side._read(x[own], y[own])
+        return found
 
     def _read(self, x: Values, y: Values) -> Array:
         radius, angle = np.hypot(x, y), np.degrees(np.arctan2(np.abs(y), x))
@@ -144,7 +148,7 @@ class Table:
 
     def reach(self, level: float) -> float:
         """The greatest distance from the release that reaches the level, in metres; 0 if none does."""
-        return reach_of(self.outline(level)) if self.right else interpolation.farthest(self.values, self.lattice, level)
+        return _lopsided_reach(self, level) if self.right else interpolation.farthest(self.values, self.lattice, level)
 
     def wide_within(self, angle: float, level: float) -> float:
         """A distance beyond which the level is not reached more than about this many degrees off the axis."""
@@ -182,6 +186,11 @@ class Table:
             return lopsided_outline(self.at, level, (self.origin, 1.01 * radius))
         side = self._flank(level)
         return shapely.Polygon(np.vstack([side[1:-1] * (1, -1), side[::-1]])) if len(side) > 2 else shapely.Polygon()
+
+
+@lru_cache(maxsize=256)
+def _lopsided_reach(table: Table, level: float) -> float:
+    return reach_of(table.outline(level))
 
 
 def _softened(values: Array, floor: float) -> Array:

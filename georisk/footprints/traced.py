@@ -67,7 +67,7 @@ class Traced(Zone):
 
 
 @dataclass(frozen=True)
-class Outlined(Drawn):
+class Outlined(Zone):
     """Any polygons in the wind's frame. They may have holes, and need not touch the axis."""
 
     shape: shapely.Geometry
@@ -110,6 +110,11 @@ class Outlined(Drawn):
         rings = [np.empty((0, 2)), *map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(self._halves)))]
         rows, angles, signs = map(np.concatenate, zip(*(_crossings(ring, radii) for ring in rings), strict=True))
         return rows, angles, signs / 2
+
+
+@dataclass(frozen=True)
+class DrawnOutline(Outlined, Drawn):
+    """One that is written in the study."""
 
 
 def _mirror(shape: shapely.Geometry) -> shapely.Geometry:

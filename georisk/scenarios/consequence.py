@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from shapely.affinity import translate
 
-from georisk.footprints import Ellipse, Outlined, Sector, Zone
+from georisk.footprints import Ellipse, Sector, Zone
+from georisk.footprints.traced import DrawnOutline
 from georisk.footprints.tracing import Surface, farthest_downwind
 from georisk.rules import Rules
 from georisk.scenarios.effect import Effect, Quantity
@@ -107,7 +108,7 @@ class Consequence:
             zone = Sector(spec.lethality, size, spec.arc)
         else:
             zone = Ellipse(spec.lethality, size / 2, spec.width / 2, spec.offset + size / 2)
-        return Outlined(spec.lethality, translate(zone.geometry, 0, spec.offset_left)) if spec.offset_left else zone
+        return DrawnOutline(spec.lethality, translate(zone.geometry, 0, spec.offset_left)) if spec.offset_left else zone
 
     def _modelled_size(self, extent: SizedByModel) -> float | None:
         if extent.lethality is not None:

@@ -94,4 +94,4 @@ def _examined(effect: Effect, setting: Setting) -> Effect:
     # A blast that is not lopsided is taken as a circle.
     is_blast = effect.quantity is Quantity.OVERPRESSURE
     is_plain = centre == 0 or (centre is not None if is_blast else tracing.is_plain(surface))
-    return replace(effect, is_lopsided=not is_plain)
+    return replace(effect, centre=centre if is_plain else None, is_lopsided=not is_plain)

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 import shapely
 import sites
+from pyproj import Transformer
 from pytest import approx
+from rasterio.transform import xy
 from scipy.stats import norm
 
 import georisk
@@ -186,3 +188,32 @@ def test_the_fingerprint_follows_code_and_version_without_importing(install):
         prints.append(effects.fingerprint())
     assert len(set(prints)) == 4 and prints[1] == prints[4]
     assert "tiny" not in sys.modules
+
+
+def test_a_lopsided_fire_on_the_grid_and_over_a_town_matches_brute_force(install):
+    install(MODEL.format("Effect(Quantity.HEAT_FLUX, '', lambda x, y, z: 2e7 / (1 + (x - 60)**2 + (y - 40)**2), 20)"))
+    rose, town = np.array([0.02, 0.4, 0.08, 0, 0.05, 0.25, 0.15, 0.05]), shapely.box(-20, 30, 80, 90)
+    document = study_of(wind_from=rose.tolist(), harm={"probit": "burns_eisenberg"}) | {"grid": {"cell_size": 5}}
+    result = sites.run(document, population=sites.layer([town], people=[100]))
+    towards = np.radians((np.arange(720) + 0.5) / 2 - 22.5 + 180)[:, None]
+
+    def risk(east, north):
+        x, y = east * np.sin(towards) + north * np.cos(towards), north * np.sin(towards) - east * np.cos(towards)
+        flux = 2e7 / (1 + (x - 60) ** 2 + (y - 40) ** 2)
+        dying = np.where(flux >= 35e3, 1, norm.cdf(-19.9 + 2.56 * np.log(20 * flux ** (4 / 3) / 1e4)))
+        return 1e-4 * np.repeat(rose, 90) / 90 @ (dying * (dying >= 0.001))
+
+    cells = xy(result.transform, *np.indices(result.individual_risk.shape).reshape(2, -1))
+    expected = risk(*sites.on_ground(*Transformer.from_crs(result.crs, 4326, always_xy=True).transform(*cells)))
+    assert np.abs(result.individual_risk.ravel() - expected).sum() < 0.01 * expected.sum()
+    deaths = 100 * risk(*(np.mgrid[-20:80, 30:90] + 0.5).reshape(2, -1)).mean()
+    assert sites.expected_deaths(result) == approx(deaths, rel=0.01)
+
+
+def test_a_fire_with_a_far_centre_is_found(install):
+    install(MODEL.format("Effect(Quantity.HEAT_FLUX, '', lambda x, y, z: 2e7 / (1 + (x - 500)**2 + y**2), 20, 500)"))
+    document = study_of(wind_from={"W": 1}, harm={"probit": "burns_eisenberg"})
+    document["method"]["directions"] = "sector_centres"
+    result = sites.run(document, receptors=sites.points(core=(500, 20), beside=(500, -30)))
+    dying = norm.cdf(-19.9 + 2.56 * np.log(20 * (2e7 / 901) ** (4 / 3) / 1e4))
+    assert sites.receptor_risks(result) == approx({"core": 1e-4, "beside": 1e-4 * dying}, rel=0.01)
