@@ -183,24 +183,23 @@ def _last_column(line: Array, level: float) -> int:
 
 def farthest(values: Array, lattice: Lattice, level: float) -> float:
     """The greatest radius that reaches the level; 0 if none does."""
-    row = last_row(values, level)
-    return 0.0 if row < 0 else _farthest(*_ready(values), lattice, level, float(row))
+    return _farthest(*_ready(values), lattice, level)
 
 
 @compiled
-def _farthest(values: Array, line: Array, lattice: Lattice, level: float, inside: float) -> float:
+def _farthest(values: Array, line: Array, lattice: Lattice, level: float) -> float:
+    last = values.size - 1
+    while last >= 0 and values[last // values.shape[1], last % values.shape[1]] < level:
+        last -= 1
+    if last < 0:
+        return 0.0
+    inside = float(last // values.shape[1])
     for halving in range(22):
         middle = inside + 0.5 / (1 << halving)
         radius = lattice[0] * math.sinh(middle * lattice[1])
         if _ring(values, lattice, radius, line, 0, values.shape[1]) and _last_column(line, level) >= 0:
             inside = middle
     return lattice[0] * math.sinh(inside * lattice[1])
-
-
-def last_row(values: Array, level: float) -> int:
-    """The last that reaches the level; -1 if none does."""
-    rows = (values >= np.float64(level)).nonzero()[0]
-    return int(rows[-1]) if len(rows) else -1
 
 
 @compiled

@@ -155,9 +155,8 @@ class Table:
         column = math.ceil(math.asinh(angle / self.lattice[2]) / self.lattice[3])
         if self.is_round or column >= self.values.shape[1]:
             return math.inf if self.is_round else 0.0
-        return self.lattice[0] * math.sinh(
-            (interpolation.last_row(self.values[:, column:], level) + 1) * self.lattice[1]
-        )
+        rows = (self.values[:, column:] >= np.float64(level)).nonzero()[0]
+        return self.lattice[0] * math.sinh((rows[-1] + 1) * self.lattice[1]) if len(rows) else 0.0
 
     def _flank(self, level: float) -> Array:
         """One side of the outline at a level, from its upwind tip on, as rows of (downwind, crosswind)."""

@@ -66,7 +66,9 @@ def models_of(outcome: OutcomeSpec) -> list[EffectModel]:
 
 
 def effect_of(model: EffectModel, setting: Setting, has_harm: bool) -> Effect:
-    setting = replace(setting, model=model.model, has_harm=has_harm)
+    setting = Setting(
+        setting.given_release, setting.weather, setting.clouds, setting.receptor_height, model.model, has_harm
+    )
     if model.model in BUILT_IN:
         return model.effect(setting)
     try:

@@ -77,8 +77,8 @@ class _Part(NamedTuple):
 
 
 def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
-    found, zone = _modelled(consequence, with_loads), consequence.zone
-    if with_loads and ((zone and zone.is_lopsided) or any(load.table.is_lopsided for load in found.loads)):
+    found = _modelled(consequence, with_loads)
+    if with_loads and any(each and each.is_lopsided for each in (consequence.zone, *(a.table for a in found.loads))):
         caution(UNDERSTATED("lopsided-load"), "Escalation and planning zones may miss one side of a lopsided effect.")
     return found
 

@@ -40,8 +40,12 @@ def power_law_sigmas(distance: Values, y: tuple[float, float], z: tuple[float, f
 
 def _briggs(terrain: str, distance: Values, stability: str) -> Sigmas:
     fits = packaged_toml(__package__, "sigmas.toml")[terrain][stability]
-    (ay, by, cy), (az, bz, cz) = fits["y"], fits["z"]
-    return ay * distance * (1 + by * distance) ** cy, az * distance * (1 + bz * distance) ** cz
+    # A root and a quotient are several times quicker than a power.
+    y, z = (
+        a * distance / np.sqrt(1 + b * distance) if c == -0.5 else a * distance * (1 + b * distance) ** c
+        for a, b, c in (fits["y"], fits["z"])
+    )
+    return y, z
 
 
 NAMED_SIGMAS = {
