@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from georisk.api.incidents import export_incidents
     from georisk.api.reference import calculate, substance
     from georisk.api.region import run_region
-    from georisk.api.risk import CheckReport, Result, check, run
+    from georisk.api.risk import Assessment, CheckReport, Result, check, run
     from georisk.api.weather import weather_classes
     from georisk.examples import init
     from georisk.scenarios.effect import Effect, Quantity
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from georisk.study.fields import in_unit
 
 __all__ = [
+    "Assessment",
     "CheckReport",
     "Comparison",
     "Effect",
@@ -53,7 +54,7 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without the GIS libraries.
 _HOMES = {
-    "api.risk": ("CheckReport", "Result", "check", "run"),
+    "api.risk": ("Assessment", "CheckReport", "Result", "check", "run"),
     "api.compare": ("Comparison", "compare", "risk_profile"),
     "api.effects": ("effect_distances", "effects_at", "threat_zones"),
     "api.reference": ("calculate", "substance"),

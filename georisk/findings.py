@@ -70,10 +70,8 @@ class Caution(str):
         return found | {"applies_to": list(applies_to), "share_of_risk": share_of_risk}
 
 
-def caution(tag: Any, message: Any = None) -> None:
+def caution(tag: Tag, message: str) -> None:
     """Warn: into the results during a run, and as a ``ModelWarning`` when a model is called on its own."""
-    if message is None:
-        tag, message = getattr(tag, "tag", INPUT("untagged")), tag
     listener = _listener.get()
     if listener is None:
         warnings.warn(str(message), ModelWarning, stacklevel=3)
@@ -124,9 +122,7 @@ class Findings:
         if problem not in self.problems:
             self.problems.append(problem)
 
-    def warn(self, tag: Any, message: str = "", subject: str = "") -> None:
-        if not isinstance(tag, Tag):
-            tag, message, subject = getattr(tag, "tag", INPUT("untagged")), tag, message or subject
+    def warn(self, tag: Tag, message: str, subject: str = "") -> None:
         self.add(tag.saying(message), subject)
 
     def add(self, heard: Caution, subject: str = "") -> None:
@@ -147,6 +143,11 @@ class Findings:
     def cautions(self) -> list[tuple[Caution, list[str]]]:
         """In the order of ``warnings``, each with all that it applies to."""
         return [(heard, list(subjects)) for heard, subjects in self._subjects.items()]
+
+    def copy(self) -> "Findings":
+        other = Findings()
+        other.problems, other._subjects = list(self.problems), {k: dict(v) for k, v in self._subjects.items()}
+        return other
 
     def warnings_by_subject(self) -> dict[str, list[Caution]]:
         found: dict[str, list[Caution]] = {}

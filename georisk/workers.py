@@ -7,7 +7,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -71,6 +71,14 @@ def in_parallel(work: Callable[[C, T], R], context: C, tasks: Sequence[T], secon
             ) from None
         finally:
             pool.shutdown(wait=False, **({"cancel_futures": True} if CAN_FORK else {"kill_workers": True}))
+
+
+def in_threads(work: Callable[[T], R], tasks: Sequence[T]) -> list[R]:
+    """For work that is done in compiled loops, which let other threads run."""
+    if (count := min(worker_count(), len(tasks))) < 2:
+        return [work(task) for task in tasks]
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(work, tasks))
 
 
 def _pool(count: int, shared: Any) -> Executor:

@@ -52,7 +52,7 @@ def placed(population, radius=300, centre=sites.KANSAS, sources=None):
     """The people as the engine gets them."""
     findings, sources = Findings(), sources or shapely.Point(0, 0)
     study = load_study(study_of(population), findings)
-    layers = read_populations(study, GivenLayers(), findings)
+    layers = read_populations(study, GivenLayers())
     findings.raise_problems()
     return place_people(layers, SiteFrame(*centre), rules_of(study, findings), sources, sources.buffer(radius))
 

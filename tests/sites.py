@@ -1,5 +1,6 @@
 """Small studies, with layers placed by distance and bearing along the ellipsoid."""
 
+import copy
 import json
 from pathlib import Path
 
@@ -106,3 +107,9 @@ def values_at(document, *points):
 def distance_to(document, threshold):
     own = [] if "lethality" in threshold or "zone" in threshold else [threshold]
     return georisk.effect_distances(document, own).set_index("threshold")["distance_m"][threshold]
+
+
+def altered(result, **parts):
+    other = copy.copy(result)
+    vars(other).update(parts)
+    return other

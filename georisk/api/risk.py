@@ -1,26 +1,33 @@
-"""Checking and running a study."""
+"""Checking and running a study, and changing it."""
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame
 
 from georisk.assessment import provenance
-from georisk.assessment.overview import understood
-from georisk.assessment.preparation import prepare
+from georisk.assessment.inputs import read_inputs
+from georisk.assessment.overview import overview
 from georisk.assessment.results import Results
+from georisk.cache import Memory
 from georisk.findings import Findings, InputError
 from georisk.gis.shapes import proj_offline
-from georisk.risk.calculation import COMPUTING
+from georisk.risk.hazards import COMPUTING
 from georisk.scenarios.scenario import Progress
 from georisk.site.layers import GivenLayers
-from georisk.study.loading import StudyInput
+from georisk.study.document import Document
+from georisk.study.extending import patched
+from georisk.study.loading import StudyInput, read_document
 
 
 class Result(Results):
     """The result of :func:`run`. In a notebook it shows its conclusion, map, F-N curve and warnings.
+
+    All but the summary is made when it is first asked for.
 
     Attributes
     ----------
@@ -29,7 +36,8 @@ class Result(Results):
     contours, receptors, effect_zones
         GeoDataFrames in ``crs``.
     tables
-        A DataFrame for each CSV file, by its name. ``fn_curve``, ``outcomes`` and ``outcome_cases`` are attributes too.
+        A DataFrame for each CSV file, by its name. ``fn_curve``, ``outcomes``, ``outcome_cases`` and
+        ``contour_distances`` are attributes too.
     summary, warnings
         What ``summary.json`` holds.
     """
@@ -44,6 +52,60 @@ class Result(Results):
         from georisk.export.report import notebook_view
 
         return notebook_view(self)
+
+
+class Assessment:
+    """A study, read and checked, from which changed ones are made at little cost. Takes what :func:`run` takes.
+
+    Raises
+    ------
+    InputError
+        With every problem found in the study and its layers.
+    """
+
+    def __init__(
+        self,
+        study: StudyInput,
+        *,
+        releases: GeoDataFrame | None = None,
+        population: GeoDataFrame | Sequence[GeoDataFrame] | None = None,
+        receptors: GeoDataFrame | None = None,
+        equipment: GeoDataFrame | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        def report(stage: str, done: int, total: int) -> None:
+            if progress is not None and stage == COMPUTING:
+                progress(done, total)
+
+        # Copies, so that what the caller does with them later changes nothing here.
+        given, findings = copy.deepcopy(GivenLayers(releases, population, receptors, equipment)), Findings()
+        document = read_document(copy.deepcopy(study), findings)
+        self._read(document, given, findings, Memory(), report)
+
+    def _read(
+        self, document: Document, given: GivenLayers, findings: Findings, memory: Memory, progress: Progress
+    ) -> None:
+        self._of_document, self._findings, self._memory, self._progress = findings, findings.copy(), memory, progress
+        self._result: Result | None = None
+        with memory.in_use(), proj_offline():
+            self._inputs = read_inputs(document, given, self._findings, progress)
+
+    def result(self) -> Result:
+        """Worked out at the first call."""
+        if self._result is None:
+            self._result = Result(self._inputs, self._findings.copy(), self._memory, self._progress)
+        return self._result
+
+    def changed(self, patch: Mapping[str, Any]) -> "Assessment":
+        """A new assessment, which redoes only what the change touches. This one stays as it is.
+
+        ``patch`` has the form of a study that extends this one, and its paths start at this study's folder.
+        """
+        other, inputs = copy.copy(self), self._inputs
+        other._read(
+            patched(inputs.study.document, patch), inputs.given, self._of_document, Memory(self._memory), self._progress
+        )
+        return other
 
 
 @dataclass(frozen=True)
@@ -84,18 +146,14 @@ def run(
     InputError
         With every problem found in the study and its layers.
     """
-
-    def report(stage: str, done: int, total: int) -> None:
-        if progress is not None and stage == COMPUTING:
-            progress(done, total)
-
-    return assess(study, GivenLayers(releases, population, receptors, equipment), report)
+    layers = {"releases": releases, "population": population, "receptors": receptors, "equipment": equipment}
+    return Assessment(study, progress=progress, **layers).result()
 
 
 def assess(study: StudyInput, given: GivenLayers, progress: Progress) -> Result:
-    findings = Findings()
-    with proj_offline():
-        return Result._of(prepare(study, given, findings, progress), given, findings, progress)
+    findings, memory = Findings(), Memory()
+    with memory.in_use(), proj_offline():
+        return Result(read_inputs(study, given, findings, progress), findings, memory, progress)
 
 
 def check(
@@ -109,8 +167,8 @@ def check(
     """List a study's problems and warnings without computing risk. Takes what :func:`run` takes."""
     findings = Findings()
     try:
-        prepared = prepare(study, GivenLayers(releases, population, receptors, equipment), findings)
+        inputs = read_inputs(study, GivenLayers(releases, population, receptors, equipment), findings)
     except InputError as error:
         return CheckReport(list(error.problems), findings.warnings)
-    provenance.rules_used(prepared, findings)
-    return CheckReport([], findings.warnings, understood(prepared))
+    provenance.rules_used(inputs, findings)
+    return CheckReport([], findings.warnings, overview(inputs))

@@ -1,25 +1,24 @@
-"""The vector layers of a result, kept in the site frame until they are asked for in some coordinate system."""
+"""The vector layers of a result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import shapely
-from geopandas import GeoDataFrame
-from pyproj import CRS
 
 from georisk.arrays import Array
-from georisk.assessment.preparation import Prepared
-from georisk.assessment.tables import EXPECTED_DEATHS
+from georisk.assessment.inputs import Inputs
 from georisk.engine.contours import polygons_of
-from georisk.engine.people import People
+from georisk.engine.people_samples import Samples
 from georisk.footprints import Drawn, Term, Zone
-from georisk.gis.frame import SiteFrame
-from georisk.risk.calculation import Risks
+from georisk.risk.hazards import Hazards
 from georisk.risk.kilometres import Kilometre
+from georisk.risk.surface import Surface
+from georisk.risk.totals import EXPECTED_DEATHS
+from georisk.site.drawing import SiteLayer
 from georisk.site.equipment import Equipment
+from georisk.site.population import ON_SITE, PUBLIC
 from georisk.weather.conditions import PERIODS
 
 _OUTLINE_LETHALITY = 0.01
@@ -28,52 +27,18 @@ _SURROUNDINGS = 3000.0
 _ZONE_COLUMNS = ["incident", "outcome", "weather", "at", "lethality", "wind_from", "reach_m", "frequency"]
 
 
-@dataclass(frozen=True)
-class SiteLayer:
-    frame: SiteFrame
-    table: pd.DataFrame
-    shapes: Array
-
-    def in_crs(self, crs: CRS) -> GeoDataFrame:
-        shapes = self.frame.shapes_to(crs, self.shapes)
-        # Projecting can fold a sliver over itself.
-        for row in np.flatnonzero(~shapely.is_valid(shapes)):
-            shapes[row] = polygons_of(shapes[row])
-        return GeoDataFrame(self.table.copy(), geometry=shapes, crs=crs)
-
-
-def site_layers(
-    prepared: Prepared,
-    risks: Risks,
-    contours: dict[float, shapely.MultiPolygon],
-    outcomes: pd.DataFrame,
-    kilometres: list[Kilometre],
-) -> dict[str, SiteLayer]:
-    site = prepared.site
-    areas = np.array(list(contours.values()), dtype=object)
-    layers = {
-        "contours": (pd.DataFrame({"level": np.array(list(contours)), "area_m2": shapely.area(areas)}), areas),
-        "effect_zones": _effect_zones(prepared, outcomes),
-        "releases": (pd.DataFrame({"id": list(site.places)}), [site.shape_of(source) for source in site.places]),
-        "receptors": (pd.DataFrame({"id": site.receptor_ids, "individual_risk": risks.receptors}), site.receptors),
-    }
-    if prepared.equipment is not None:
-        layers["equipment"] = (_equipment(prepared.equipment, outcomes), list(site.equipment.values()))
+def site_layers(inputs: Inputs, outcomes: pd.DataFrame, kilometres: list[Kilometre]) -> dict[str, SiteLayer]:
+    site = inputs.site
+    layers = {"releases": (pd.DataFrame({"id": list(site.places)}), [site.shape_of(source) for source in site.places])}
+    if inputs.equipment is not None:
+        layers["equipment"] = (_equipment(inputs.equipment, outcomes), list(site.equipment.values()))
     if site.boundary is not None:
         layers["boundary"] = (pd.DataFrame({"area_m2": [site.boundary.area]}), [site.boundary])
     if kilometres:
         rows = [(each.line, each.start, each.end, each.curve.expected_deaths) for each in kilometres]
         table = pd.DataFrame(rows, columns=["line", "from_m", "to_m", EXPECTED_DEATHS])
         layers["worst_kilometres"] = (table, [each.shape for each in kilometres])
-    if (population := prepared.population) is not None:
-        near = population.people.within(_SURROUNDINGS, shapely.union(prepared.in_range.envelope, site.sources.envelope))
-        table = population.table.drop(columns="layer").assign(
-            **{EXPECTED_DEATHS: _deaths_by_shape(population.people, risks)}
-        )
-        layers["population"] = (table.iloc[near].reset_index(drop=True), population.people.shapes[near])
-    return {
-        name: SiteLayer(site.frame, table, np.array(shapes, dtype=object)) for name, (table, shapes) in layers.items()
-    }
+    return {name: SiteLayer.of(site.frame, *layer) for name, layer in layers.items()}
 
 
 def _equipment(equipment: Equipment, outcomes: pd.DataFrame) -> pd.DataFrame:
@@ -83,24 +48,35 @@ def _equipment(equipment: Equipment, outcomes: pd.DataFrame) -> pd.DataFrame:
     return table.join(totals, on="id")
 
 
-def _deaths_by_shape(people: People, risks: Risks) -> Array:
-    """Where the expected deaths fall, from the samples. They add up to the F-N curve's to within the sampling."""
-    samples = risks.samples
-    counts = [people.counted(period, *where)[samples.shape] for period in PERIODS for where in ((1, 0), (0, 1))]
-    return np.bincount(samples.shape, samples.part * (risks.at_samples[1:] * counts).sum(axis=0), len(people.shapes))
+def population_layer(inputs: Inputs, surface: Surface, samples: Samples, by_chains: dict[str, Array]) -> SiteLayer:
+    """With where the expected deaths fall, from the samples. They add up to the F-N curve's to within the sampling."""
+    site, population, inside = inputs.site, inputs.population, np.flatnonzero(samples.part)
+    assert population is not None
+    people, shape, risk = (
+        population.people,
+        samples.shape[inside],
+        surface.sheltered_at(samples.x[inside], samples.y[inside]),
+    )
+    counts = [people.counted(period, *where)[shape] for period in PERIODS for where in ((1, 0), (0, 1))]
+    deaths = np.bincount(shape, samples.part[inside] * (risk * counts).sum(axis=0), len(people.shapes)).astype(float)
+    deaths[population.on_site] += by_chains.get(ON_SITE, 0)
+    deaths[~population.on_site] += by_chains.get(PUBLIC, 0)
+    near = people.within(_SURROUNDINGS, shapely.union(inputs.grids.in_range.envelope, site.sources.envelope))
+    table = population.table.drop(columns="layer").assign(**{EXPECTED_DEATHS: deaths})
+    return SiteLayer(site.frame, table.iloc[near].reset_index(drop=True), people.shapes[near])
 
 
-def _effect_zones(prepared: Prepared, outcomes: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+def effect_zones(hazards: Hazards, outcomes: pd.DataFrame) -> SiteLayer:
     """Each outcome's outline in each weather class, in the wind that most often brings it.
 
     Along a line it is drawn at the middle, and a drifting cloud at its largest.
     """
     outline_of, likeliest = cache(outline), cache(lambda wind: wind.likeliest)
-    drawn = [(i, *outline_of(s.modelled.terms)) for i, s in enumerate(prepared.scenarios)]
+    drawn = [(i, *outline_of(s.modelled.terms)) for i, s in enumerate(hazards.scenarios)]
     drawn = [row for row in drawn if not row[2].is_empty]
-    scenarios = [prepared.scenarios[i] for i, _, _ in drawn]
+    scenarios = [hazards.scenarios[i] for i, _, _ in drawn]
     wind_from = np.array([likeliest(next(iter(scenario.winds.values()))) for scenario in scenarios])
-    places = np.array([(p.x, p.y, p.north) for p in (prepared.site.places[s.at] for s in scenarios)]).reshape(-1, 3)
+    places = np.array([(p.x, p.y, p.north) for p in (hazards.site.places[s.at] for s in scenarios)]).reshape(-1, 3)
     shapes = np.array([shape for _, _, shape in drawn], dtype=object)
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     offsets, reach = points[:, 0] + 1j * points[:, 1], np.zeros(len(shapes))
@@ -109,7 +85,7 @@ def _effect_zones(prepared: Prepared, outcomes: pd.DataFrame) -> tuple[pd.DataFr
     shapes = shapely.set_coordinates(shapes, np.column_stack([laid.real, laid.imag]) + places[owner, :2])
     table = outcomes.iloc[[i for i, _, _ in drawn]].reset_index(drop=True)
     table = table.assign(lethality=[level for _, level, _ in drawn], wind_from=wind_from, reach_m=reach)
-    return table[_ZONE_COLUMNS], shapes
+    return SiteLayer(hazards.site.frame, table[_ZONE_COLUMNS], shapes)
 
 
 def outline(terms: Sequence[Term]) -> tuple[float, shapely.Geometry]:

@@ -4,26 +4,27 @@ from collections import Counter, defaultdict
 
 import shapely
 
-from georisk.assessment.preparation import ON_SITE, Prepared
+from georisk.assessment.inputs import Inputs
 from georisk.site.equipment import Equipment
+from georisk.site.population import ON_SITE
 
 
-def understood(prepared: Prepared) -> dict[str, str]:
-    spec, site, grid, population = prepared.study.spec, prepared.site, prepared.grids.main, prepared.population
+def overview(inputs: Inputs) -> dict[str, str]:
+    spec, site, grid, population = inputs.study.spec, inputs.site, inputs.grids.main, inputs.population
     west, south, east, north = shapely.bounds(site.sources)
     lines = {
         "Study": spec.name,
-        "Site": f"latitude {site.frame.latitude:.5f}, longitude {site.frame.longitude:.5f}",
+        "Site": f"latitude {site.middle.latitude:.5f}, longitude {site.middle.longitude:.5f}",
         "Extent": f"sources over {east - west:,.0f} m by {north - south:,.0f} m; effects out to "
-        f"{max(prepared.reach_of.values()):,.0f} m",
-        "Rule set": prepared.rules.name,
+        f"{max(inputs.hazards.reach_of.values()):,.0f} m",
+        "Rule set": inputs.rules.name,
     }
-    if prepared.equipment is not None:
-        lines |= _equipment(prepared.equipment)
+    if inputs.equipment is not None:
+        lines |= _equipment(inputs.equipment)
     lines["Release points"] = str(len(site.places) - len(site.lines))
     if site.lines:
         lines["Release lines"] = f"{len(site.lines)}, {sum(line.length for line in site.lines.values()):,.0f} m in all"
-    generated = len(prepared.study.origins)
+    generated = len(inputs.study.origins)
     lines["Incidents"] = f"{len(spec.incidents)}" + (f", {generated} of them from the equipment" if generated else "")
     lines["Outcomes"] = str(sum(len(incident.outcomes) for incident in spec.incidents))
     lines["Weather classes"] = str(len(spec.weather.classes))
@@ -32,7 +33,7 @@ def understood(prepared: Prepared) -> dict[str, str]:
         lines["Weather file"] = f"{observed['file']}: {observed['hours_used']:,} hours used{aside}"
     totals = {} if population is None else population.totals
     lines["People"] = ", ".join(f"{people:,.0f} by {period}" for period, people in totals.items()) or "no layer"
-    if (staff := prepared.audiences.get(ON_SITE)) is not None:
+    if (staff := inputs.audiences.get(ON_SITE)) is not None:
         lines["  on site"] = ", ".join(f"{people.sum():,.0f} by {period}" for period, people in staff.present.items())
     lines |= {f"  layer {i}": line for i, line in enumerate(population.understood if population else [], 1)}
     for title, features in (("Ignition sources", site.ignition), ("Congested areas", site.congestion)):
@@ -41,7 +42,7 @@ def understood(prepared: Prepared) -> dict[str, str]:
     if site.boundary is not None:
         lines["Boundary"] = f"{site.boundary.area / 1e4:,.1f} ha"
     lines["Receptors"] = str(len(site.receptor_ids))
-    lines |= prepared.planning.understood | prepared.targets.understood
+    lines |= inputs.planning.understood | inputs.targets.understood
     return lines | {"Raster": f"{grid.cells} by {grid.cells} cells of {grid.cell_size:g} m"}
 
 

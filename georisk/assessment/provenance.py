@@ -4,30 +4,26 @@ import hashlib
 import os
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
-from georisk.assessment.preparation import Prepared
-from georisk.findings import Findings, some_of
+from georisk import cache
+from georisk.assessment.inputs import Inputs
+from georisk.findings import INPUT, UNVERIFIED, Findings, some_of
 from georisk.frequency.details import files_of, frequency_details
 from georisk.gis.layers.reading import source_files
-from georisk.site.layers import GivenLayers
 from georisk.site.population import population_files
 from georisk.study.layer import LayerSpec
 
 
-def input_hashes(prepared: Prepared, given: GivenLayers) -> dict[str, str]:
+def input_hashes(inputs: Inputs) -> dict[str, str]:
     """The SHA-256 of each file that was read, by its path from the study; and of each layer passed from Python."""
-    study, hashes = prepared.study, {}
+    study, given, hashes = inputs.study, inputs.given, {}
     folder, spec = study.document.folder, study.spec
-    files = [
-        *prepared.rules.files,
-        *prepared.planning.files,
-        *prepared.targets.files,
-        *spec.weather.input_files(folder),
-    ]
+    files = [*inputs.rules.files, *study.document.bases, *inputs.planning.files, *spec.weather.input_files(folder)]
     files += [path for incident in spec.incidents for path in files_of(incident)]
     files += spec.map.site_plan.image.files if spec.map.site_plan else []
     if given.population is None:
@@ -37,13 +33,19 @@ def input_hashes(prepared: Prepared, given: GivenLayers) -> dict[str, str]:
             files += source_files(layer, folder)
     for path in dict.fromkeys(files):
         if path.is_file():
-            with path.open("rb") as file:
-                hashes[path_from(folder, path)] = hashlib.file_digest(file, "sha256").hexdigest()
+            hashes[path_from(folder, path)] = cache.once(cache.key_of(cache.stamps([path])), partial(_hash_of, path))
     for name, layers in vars(given).items():
         for i, layer in enumerate(layers if isinstance(layers, list | tuple) else [] if layers is None else [layers]):
-            content = f"{layer.crs}{layer.to_wkb(hex=True).to_csv()}".encode()
-            hashes[f"{name}[{i}] from Python"] = hashlib.sha256(content).hexdigest()
+            label = f"{name}[{i}] from Python"
+            hashes[label] = cache.once(label, partial(_hash_of, layer))
     return dict(sorted(hashes.items()))
+
+
+def _hash_of(given: Any) -> str:
+    if not isinstance(given, Path):
+        return hashlib.sha256(f"{given.crs}{given.to_wkb(hex=True).to_csv()}".encode()).hexdigest()
+    with given.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def path_from(folder: Path, path: Path) -> str:
@@ -54,9 +56,9 @@ def path_from(folder: Path, path: Path) -> str:
         return path.resolve().as_posix()
 
 
-def defaults_used(prepared: Prepared) -> list[dict[str, Any]]:
+def defaults_used(inputs: Inputs) -> list[dict[str, Any]]:
     """Each value that the study left out, with what it applies to. A number is in SI."""
-    spec, found = prepared.study.spec, defaultdict(dict)  # type: ignore[var-annotated]
+    spec, found = inputs.study.spec, defaultdict(dict)  # type: ignore[var-annotated]
     observed = (spec.weather.observations or {}).get("air_from_file", {})
     for section in ("weather", "method"):
         for key, value in _unset(getattr(spec, section), section):
@@ -66,8 +68,8 @@ def defaults_used(prepared: Prepared) -> list[dict[str, Any]]:
         found["rules", spec.rules]["study"] = None
     for key in ("cell_size", "half_width"):
         if getattr(spec.grid, key) is None:
-            found[f"grid.{key}", getattr(prepared.grids.main, key)]["study"] = None
-    for item in [] if prepared.equipment is None else prepared.equipment.items:
+            found[f"grid.{key}", getattr(inputs.grids.main, key)]["study"] = None
+    for item in [] if inputs.equipment is None else inputs.equipment.items:
         for key, text in item.defaults.items():
             found[f"equipment.{key}", text][item.id] = None
     for incident in spec.incidents:
@@ -91,24 +93,28 @@ def _unset(spec: BaseModel, name: str) -> Iterator[tuple[str, Any]]:
             yield f"{name}.{key}", value
 
 
-def rules_used(prepared: Prepared, findings: Findings) -> dict[str, Any]:
-    rules = prepared.rules
-    generated = {} if prepared.equipment is None else prepared.equipment.generated
+def rules_used(inputs: Inputs, findings: Findings) -> dict[str, Any]:
+    rules = inputs.rules
+    generated = {} if inputs.equipment is None else inputs.equipment.generated
     unverified = sorted(name for name, figure in rules.used.items() if figure.standing == "unverified")
-    items = [] if prepared.equipment is None else prepared.equipment.items
+    items = [] if inputs.equipment is None else inputs.equipment.items
     types = {item.id: item.type for item in items}
     cases = {f"{types[g.written['at']]} {g.case}": None for g in generated.values() if g.standing == "unverified"}
     if unverified or cases:
+        touched = None if unverified else [name for name, g in generated.items() if g.standing == "unverified"]
         findings.warn(
+            UNVERIFIED("rule-figures-unverified", touched),
             f"These figures of the rule set are recalled and unverified: {', '.join([*unverified, *cases])}. "
-            "Check them against the origin; georisk rules writes the set out to edit."
+            "Check them against the origin; georisk rules writes the set out to edit.",
         )
     borrowed = defaultdict(list)
     for name, figure in sorted(rules.used.items()):
         if figure.rule_set != rules.name:
             borrowed[figure.rule_set].append(name)
     for other, names in borrowed.items():
-        findings.warn(f"The rule set {rules.name} falls back on {other} for {some_of(names, 60)}.")
+        findings.warn(
+            INPUT("rule-set-falls-back"), f"The rule set {rules.name} falls back on {other} for {some_of(names, 60)}."
+        )
     return {
         "name": rules.name,
         "origin": rules.origin,
@@ -125,10 +131,10 @@ def rules_used(prepared: Prepared, findings: Findings) -> dict[str, Any]:
     }
 
 
-def frequencies_derived(prepared: Prepared, findings: Findings) -> dict[str, Any]:
+def frequencies_derived(inputs: Inputs, findings: Findings) -> dict[str, Any]:
     """The parts counts, fault trees and protective systems behind the incidents that have them."""
     found = {}
-    for incident in prepared.study.spec.incidents:
+    for incident in inputs.study.spec.incidents:
         with findings.gather(subject=incident.id):
             if details := frequency_details(incident):
                 found[incident.id] = details

@@ -16,21 +16,22 @@ from pyproj import CRS
 from georisk._version import __version__
 from georisk.arrays import Array
 from georisk.assessment import provenance
-from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared, prepare
+from georisk.assessment.inputs import Inputs, read_inputs
+from georisk.assessment.results import total_risks
 from georisk.engine.societal import FnCurve
-from georisk.escalation.analysis import escalate
-from georisk.findings import Findings, InputError, some_of
+from georisk.escalation.targets import Targets
+from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, some_of
 from georisk.gis.frame import SiteFrame
-from georisk.gis.grid import Grid
+from georisk.gis.grid import MOST_DISTORTION, Grid
 from georisk.gis.rasters.tiles import TILE, TileKey, Tiles
 from georisk.gis.shapes import proj_offline
-from georisk.risk.calculation import calculate
-from georisk.risk.grids import MOST_CELLS, GridPlan
+from georisk.risk.grids import MOST_CELLS
 from georisk.scenarios.expansion import require_incidents, rules_of
 from georisk.scenarios.scenario import Progress
 from georisk.site.equipment import with_equipment
 from georisk.site.layers import GivenLayers
 from georisk.site.layout import load_site
+from georisk.site.population import ON_SITE, PUBLIC
 from georisk.study.loading import load_study
 
 # Does work(context, task) for each task, and gives the results in order.
@@ -38,8 +39,6 @@ Runner: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Sequence[Any]], It
 
 # Readers catch warnings, which is not safe in two threads at once.
 _ONE_AT_A_TIME = threading.Lock()
-# Of the grid's scale, in any study: beyond it cells are not the size asked for.
-_MOST_DISTORTION = 0.05
 
 
 class Survey(NamedTuple):
@@ -66,7 +65,7 @@ class Part:
     """What one study adds."""
 
     problems: list[str]
-    warnings: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
     tiles: dict[TileKey, Array] = field(default_factory=dict)
     receptors: Array = field(default_factory=lambda: np.empty(0))
     curve: FnCurve = field(default_factory=FnCurve)
@@ -117,14 +116,16 @@ def sum_region(
                 tiles.add(key, values)
             curve.merge(part.curve)
             risk += part.receptors
-            rows.append({"study": label} | part.summary | {"warnings": part.warnings})
+            rows.append({"study": label} | part.summary | {"warnings": part.findings.warnings})
             sources.append(part.sources)
-        for warning in part.warnings:
-            findings.warn(warning.split(" Applies to: ")[0], label)
+        for heard, _ in part.findings.cautions:
+            findings.add(heard, label)
         progress("Computing risk", done, len(paths))
     findings.raise_problems()
     if len({(row["rules"], repr(row["method"])) for row in rows}) > 1:
-        findings.warn("The studies differ in their rule set or method, and are added up all the same.")
+        findings.warn(
+            INPUT("studies-differ"), "The studies differ in their rule set or method, and are added up all the same."
+        )
     owners = [(label, name) for label, survey in zip(labels, surveys, strict=True) for name in survey.receptor_ids]
     receptors = pd.DataFrame(owners, columns=["study", "id"]).assign(individual_risk=risk)
     return Region(frame, lattice, tiles, curve, receptors, rows, sources, findings.warnings)
@@ -148,7 +149,7 @@ def _survey(version: str, path: Path) -> Survey:
         if site is None:
             raise InputError(f"{path}: none of its incidents has a place. Give each an 'at'.")
         receptors = np.column_stack(site.frame.degrees(*shapely.get_coordinates(site.receptors).T))
-        return Survey([], (site.frame.longitude, site.frame.latitude), site.receptor_ids, receptors)
+        return Survey([], (site.middle.longitude, site.middle.latitude), site.receptor_ids, receptors)
     return Survey(findings.problems)
 
 
@@ -156,25 +157,28 @@ def _part(lattice: Lattice, path: Path) -> Part:
     findings = Findings()
     with _ONE_AT_A_TIME, proj_offline(), findings.gather():
         _check_version(lattice.version)
-        return _worked_out(prepare(path, GivenLayers(), findings), lattice, findings)
+        return _worked_out(read_inputs(path, GivenLayers(), findings), lattice, findings)
     return Part(findings.problems)
 
 
-def _worked_out(prepared: Prepared, lattice: Lattice, findings: Findings) -> Part:
-    site, spec = prepared.site, prepared.study.spec
-    grid, (top, left) = _window(prepared, lattice)
+def _worked_out(inputs: Inputs, lattice: Lattice, findings: Findings) -> Part:
+    site, spec = inputs.site, inputs.study.spec
+    grid, (top, left) = _window(inputs, lattice)
     points = site.frame.from_degrees(shapely.points(lattice.receptors))
-    near = np.flatnonzero(shapely.dwithin(points, prepared.in_range, 1.0))
-    site = replace(site, receptor_ids=[str(i) for i in near], receptors=points[near])
-    prepared = replace(prepared, site=site, grids=GridPlan(grid, grid, (), None))
-    risks = calculate(prepared, lambda *_: None)
-    if spec.escalation.in_risk:
-        risks, _ = escalate(prepared, risks, findings, lambda *_: None)
+    near = np.flatnonzero(shapely.dwithin(points, inputs.grids.in_range, 1.0))
+    counted = inputs if spec.escalation.in_risk else replace(inputs, targets=Targets())
+    risks, _, _ = total_risks(counted, shapely.get_coordinates(points[near]), findings, lambda *_: None)
     if spec.criteria:
-        findings.warn("Criteria are not applied to a region. Run each study alone for its verdicts.")
-    if any(0 < scenario.reach < 3 * lattice.cell_size for scenario in prepared.scenarios):
-        findings.warn("Some outcomes reach less than three cells, so the raster is rough near their sources.")
-    receptors, risk, curve = np.zeros(len(points)), risks.grids[grid], risks.sums.curves[PUBLIC]
+        findings.warn(
+            INPUT("criteria-not-applied"),
+            "Criteria are not applied to a region. Run each study alone for its verdicts.",
+        )
+    if any(0 < scenario.reach < 3 * lattice.cell_size for scenario in inputs.hazards.scenarios):
+        findings.warn(
+            UNDERSTATED("cells-too-coarse"),
+            "Some outcomes reach less than three cells, so the raster is rough near their sources.",
+        )
+    receptors, risk, curve = np.zeros(len(points)), risks.surface.on(grid), risks.curves[PUBLIC]
     receptors[near] = risks.receptors
     blocks = ((row, column) for row in range(0, grid.cells, TILE) for column in range(0, grid.cells, TILE))
     tiles = {
@@ -182,32 +186,32 @@ def _worked_out(prepared: Prepared, lattice: Lattice, findings: Findings) -> Par
         for row, column in blocks
         if (tile := risk[row : row + TILE, column : column + TILE]).any()
     }
-    provenance.rules_used(prepared, findings)
+    provenance.rules_used(inputs, findings)
     summary = {
         "name": spec.name,
-        "longitude": site.frame.longitude,
-        "latitude": site.frame.latitude,
+        "longitude": site.middle.longitude,
+        "latitude": site.middle.latitude,
         "incidents": len(spec.incidents),
-        "assessed": prepared.population is not None,
+        "assessed": inputs.population is not None,
         "expected_fatalities_per_year": curve.expected_deaths,
         "max_fatalities": float(curve.points()[0].max(initial=0)),
-        "on_site_fatalities_per_year": risks.sums.curves[ON_SITE].expected_deaths,
-        "rules": prepared.rules.name,
+        "on_site_fatalities_per_year": risks.curves[ON_SITE].expected_deaths,
+        "rules": inputs.rules.name,
         "method": spec.method.model_dump(),
-        "study_sha256": prepared.study.document.sha256,
-        "inputs_sha256": provenance.input_hashes(prepared, GivenLayers()),
+        "study_sha256": inputs.study.document.sha256,
+        "inputs_sha256": provenance.input_hashes(inputs),
     }
-    return Part([], findings.warnings, tiles, receptors, curve, summary, site.frame.unwrapped_degrees(site.sources))
+    return Part([], findings, tiles, receptors, curve, summary, site.frame.unwrapped_degrees(site.sources))
 
 
-def _window(prepared: Prepared, lattice: Lattice) -> tuple[Grid, TileKey]:
+def _window(inputs: Inputs, lattice: Lattice) -> tuple[Grid, TileKey]:
     """A square of whole tiles that holds all that the study can reach, and the key of its first tile."""
-    frame, label, side = prepared.site.frame, prepared.study.place(), TILE * lattice.step
-    outline = shapely.convex_hull(shapely.union(prepared.in_range, prepared.site.sources.buffer(1.0)))
+    frame, label, side = inputs.site.frame, inputs.study.place(), TILE * lattice.step
+    outline = shapely.convex_hull(shapely.union(inputs.grids.in_range, inputs.site.sources.buffer(1.0)))
     x, y = frame.points_to(lattice.crs, *shapely.get_coordinates(shapely.segmentize(outline, 1000)).T)
     east, north = frame.points_to(lattice.crs, np.array([0.0, 100, 0]), np.array([0.0, 0, 100]))
     scales = np.hypot(east[1:] - east[0], north[1:] - north[0]) / lattice.step * lattice.cell_size / 100
-    if not np.isfinite([x, y]).all() or not (np.abs(scales - 1) < _MOST_DISTORTION).all():
+    if not np.isfinite([x, y]).all() or not (np.abs(scales - 1) < MOST_DISTORTION).all():
         raise InputError(
             f"{label}: {lattice.crs.name} is not true to scale at this site. Name another system with --crs, or check "
             "the site's coordinates."

@@ -8,7 +8,6 @@ import pandas as pd
 import shapely
 
 from georisk import units
-from georisk.assessment.layers import SiteLayer
 from georisk.engine.contours import polygons_of
 from georisk.findings import Findings, InputError
 from georisk.footprints import tracing
@@ -16,6 +15,7 @@ from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.distances import DISTANCE_COLUMNS, Row, Selection, Thresholds, distance_rows
 from georisk.scenarios.effect import Quantity
 from georisk.scenarios.expansion import for_each_consequence, rules_of
+from georisk.site.drawing import SiteLayer
 from georisk.site.equipment import Equipment
 from georisk.site.layers import GivenLayers
 from georisk.site.layout import load_site

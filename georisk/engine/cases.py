@@ -74,7 +74,7 @@ class Blast:
 class Case:
     """One outcome in one weather class.
 
-    ``frequency`` is the incident's, times the probability of the class; ``wind`` holds the outcome's share of it.
+    ``frequency`` is the class's share of the incident's; ``wind`` holds the outcome's share of that.
     ``chance`` is a further share for each wind direction of the lattice, such as that of ignition.
     The lethalities of ``terms`` and ``blasts`` add up.
     """

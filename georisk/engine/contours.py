@@ -4,14 +4,14 @@ import contourpy
 import numpy as np
 import shapely
 
-from georisk.arrays import Array
+from georisk.arrays import Array, Values
 
 LEVELS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _NO_RISK = 1e-12
 _TILE = 1024
 
 
-def reaches(risk: Array, level: float) -> Array:
+def reaches(risk: Array, level: Values) -> Array:
     """Where risk is at least ``level``. A sum that should equal the level counts, whatever its rounding."""
     return risk >= level * (1 - 1e-6)
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
+from georisk.cache import key_of
 from georisk.engine.binning import Edges
 from georisk.engine.cases import Place
 from georisk.footprints import Shares
@@ -67,6 +68,27 @@ class People:
         box = shapely.box(place.x - distance, place.y - distance, place.x + distance, place.y + distance)
         found = np.sort(self._tree.query(box))
         return found[(self.gaps(place, found) <= distance) & self.is_occupied[found]] if len(found) else found
+
+    def digest(self, box: shapely.Geometry) -> tuple[object, ...]:
+        """For a key: it changes with the people in this box, and with no others."""
+        found = self._tree.query(box)
+        differs = [self.differs_by_day(Shares(1.0, *where)) for where in ((1.0, 1.0), (1.0, 0.0), (0.0, 1.0))]
+        return int(self._marks[found[self.is_occupied[found]]].sum()), differs
+
+    @cached_property
+    def key(self) -> str:
+        return key_of(self._marks)
+
+    @cached_property
+    def _marks(self) -> Array:
+        middles = shapely.bounds(shapely.centroid(self.shapes))[:, :2]
+        columns = np.column_stack(
+            [self.bounds, middles, self.areas, *self.present.values(), *self.indoor_share.values()]
+        )
+        marks = np.zeros(len(columns), np.uint64)
+        for bits in columns.astype(float).view(np.uint64).T:
+            marks = (marks ^ marks >> np.uint64(29) ^ bits) * np.uint64(0x9E3779B97F4A7C15)
+        return marks ^ marks >> np.uint64(32)
 
     def gaps(self, place: Place, chosen: Array) -> Array:
         """From the place to the bounds of each."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +12,7 @@ from georisk.compiled import compiled
 from georisk.engine import polar
 from georisk.engine.cases import NEAREST, Case
 from georisk.engine.individual import Measures, of_blast
-from georisk.engine.risk_table import Rosette
+from georisk.engine.risk_table import RiskTable
 from georisk.footprints import Field, Footprint, Zone
 from georisk.weather.steps import Steps
 
@@ -20,18 +21,27 @@ _Member = tuple[float, Footprint]
 
 # Errors are judged against no less than this part of a ring's highest risk.
 _FLOOR = 0.01
-# By the number of nodes: how often rings are halved at most, the miss that is allowed, and their least gap in metres.
-_REFINEMENT = {2 * polar.ANGLES: (7, 0.001, 0.02), polar.ANGLES: (4, 0.01, 0.5)}
+# On the usual nodes and on finer ones: how often rings are halved at most, the miss allowed, and their least gap (m).
+_REFINEMENT = ((4, 0.01, 0.5), (7, 0.001, 0.02))
+_SHELTERED_NODES = 60
+_UNWEIGHTED: _Weights = ()
 _COARSE_NODES = polar.NODES[:: polar.COARSER]
 
 
-def rosette_of(cases: Sequence[Case], scale: polar.Scale, measures: Measures) -> Rosette:
-    """For cases that sweep through every direction."""
+def tables_of(
+    cases: Sequence[Case], scale: polar.Scale, measures: Measures, nodes: int, factors: Sequence[float] = ()
+) -> list[tuple[RiskTable, RiskTable]]:
+    """For cases that sweep through every direction: tables that add up to the first measure, each beside a coarser
+    one of the other measures. ``factors`` weights the cases, and has no say in where the rings lie.
+    """
     rings = polar.rings_to(scale, max(case.reach for case in cases))
     shared: dict[tuple[_Weights, Steps], list[_Member]] = defaultdict(list)
     own: dict[tuple[_Weights, Footprint], Array] = {}
     rounds: dict[tuple[_Weights, Footprint], float] = defaultdict(float)
-    for case in cases:
+    plain = cases
+    if factors:
+        cases = [replace(case, frequency=case.frequency * factor) for case, factor in zip(cases, factors, strict=True)]
+    for case, unweighted in zip(cases, plain, strict=True):
         for footprint, shares in case.terms:
             if footprint.reach == 0 or not any(weights := measures(case.period, shares)):
                 continue
@@ -39,44 +49,42 @@ def rosette_of(cases: Sequence[Case], scale: polar.Scale, measures: Measures) ->
                 rounds[weights, footprint] += case.frequency * float(polar.wind_cells(case).sum())
             elif case.chance is None:
                 shared[weights, case.wind.density].append((case.frequency, footprint))
+                if factors and weights[0]:
+                    shared[_UNWEIGHTED, case.wind.density].append((weights[0] * unweighted.frequency, footprint))
             else:
                 own[weights, footprint] = own.get((weights, footprint), 0) + case.frequency * polar.wind_cells(case)
-    nodes = polar.ANGLES * (2 if scale.is_fine else 1)
-    parts = [_refined(shared, rings, scale, nodes)] if shared else []
-    if own or any(case.blasts for case in cases):
-        parts.append((rings, _of_own_winds(own, cases, rings, scale, measures)))
-    if rounds:
-        parts.append(_of_rounds(rounds))
-    return _joined(parts or [(rings[:2], {measures(None, cases[0].terms[0][1]): np.zeros((2, 1))})])
+    parts = [_refined(shared, scale, nodes)] if shared else []
+    parts += [(rings, tables) for tables in _of_own_winds(own, rings, scale) if tables]
+    found = [_by_measure(*part) for part in (*parts, *([_of_rounds(rounds)] if rounds else []))]
+    if blasts := _of_blasts(cases, rings, measures):
+        found.append(tuple(replace(table, is_fixed=True) for table in _by_measure(rings, blasts)))  # type: ignore[arg-type]
+    return found
 
 
-def _joined(parts: list[tuple[Array, dict[_Weights, Array]]]) -> Rosette:
-    kinds = list(dict.fromkeys(weights for _, tables in parts for weights in tables))
-    mix, into = np.array(kinds).T, np.eye(len(kinds))
-    if len(kinds) > len(mix):
-        mix, into = np.eye(len(mix)), mix
-    radii = np.unique(np.concatenate([rings for rings, _ in parts]))
-    nodes = max(polar.ANGLES, *(table.shape[1] for _, tables in parts for table in tables.values()))
-    layers = np.zeros((len(into), len(radii), nodes), np.float32)
-    for rings, tables in parts:
-        position = np.interp(radii[radii <= rings[-1]], rings, np.arange(len(rings)))
-        for weights, table in tables.items():
-            if 1 < table.shape[1] < nodes:
-                coarse, table = table, np.zeros((len(table), nodes), np.float32)
-                polar.add_refined(coarse, 1.0, table)
-            _add_rows(table.astype(np.float32, copy=False), position, into[:, kinds.index(weights)].copy(), layers)
-    return Rosette(radii, layers, mix)
+def _by_measure(radii: Array, tables: dict[_Weights, Array]) -> tuple[RiskTable, RiskTable]:
+    mix, layers = np.array(list(tables)).T, np.maximum(np.array(list(tables.values()), np.float32), 0)
+    radii = radii[: np.flatnonzero(layers.any(axis=(0, 2))).max(initial=0) + 2]
+    layers = np.ascontiguousarray(layers[:, : len(radii)])
+    first = RiskTable(radii, np.tensordot(mix[:1].astype(np.float32), layers, 1))
+    if len(tables) == 1 and mix[0, 0]:
+        return first, RiskTable(radii, first.layers, mix[1:] / mix[0, 0])
+    if (each := layers.shape[2] // _SHELTERED_NODES) > 1:
+        layers = np.roll(layers, each // 2, axis=2).reshape(*layers.shape[:2], -1, each) @ np.full(each, 1 / each, "f4")
+    if len(tables) < len(mix):
+        return first, RiskTable(radii, layers, mix[1:])
+    return first, RiskTable(radii, np.tensordot(mix[1:].astype(np.float32), layers, 1), np.eye(len(mix) - 1))
 
 
 def _refined(
-    groups: dict[tuple[_Weights, Steps], list[_Member]], rings: Array, scale: polar.Scale, nodes: int
+    groups: dict[tuple[_Weights, Steps], list[_Member]], scale: polar.Scale, nodes: int
 ) -> tuple[Array, dict[_Weights, Array]]:
     """Tables with more rings wherever straight lines between the lattice's would miss the first measure."""
+    rings = polar.rings_to(scale, max(footprint.reach for members in groups.values() for _, footprint in members))
     tables = _on_rings(groups, rings, scale, True, nodes)
     added, found = [rings], [tables]
     radii, risk = rings, _first_measure(tables)
     where = np.arange(len(rings))
-    rounds, tolerance, finest = _REFINEMENT[nodes]
+    rounds, tolerance, finest = _REFINEMENT[nodes > polar.ANGLES]
     for _ in range(rounds):
         doubtful = _doubtful(radii, where, risk, tolerance, finest)
         middles = ((radii[:-1] + radii[1:]) / 2)[doubtful]
@@ -87,10 +95,12 @@ def _refined(
         risk = np.vstack([risk, _first_measure(found[-1])])
         where = np.argsort(np.concatenate(added))
         radii = np.concatenate(added)[where]
-    return radii, {weights: np.vstack([part[weights] for part in found])[where] for weights in tables}
+    return radii, {weights: np.vstack([part[weights] for part in found])[where] for weights in tables if weights}
 
 
 def _first_measure(tables: dict[_Weights, Array]) -> Array:
+    if _UNWEIGHTED in tables:
+        return tables[_UNWEIGHTED]
     first, *others = (np.float32(weights[0]) * table for weights, table in tables.items())
     return sum(others, first)
 
@@ -164,12 +174,8 @@ def _add_fields(fields: list[tuple[float, polar.Cells]], wide_wind: Array, narro
 
 
 def _of_own_winds(
-    own: dict[tuple[_Weights, Footprint], Array],
-    cases: Sequence[Case],
-    rings: Array,
-    scale: polar.Scale,
-    measures: Measures,
-) -> dict[_Weights, Array]:
+    own: dict[tuple[_Weights, Footprint], Array], rings: Array, scale: polar.Scale
+) -> tuple[dict[_Weights, Array], ...]:
     """Footprints whose chance depends on the map. They are many and small, and are summed on the coarser nodes."""
     coarse: dict[_Weights, Array] = defaultdict(lambda: np.zeros((len(rings), len(_COARSE_NODES)), np.float32))
     fine: dict[_Weights, Array] = defaultdict(lambda: np.zeros((len(rings), polar.ANGLES), np.float32))
@@ -181,6 +187,11 @@ def _of_own_winds(
         else:
             cells = polar.cells_on_rings(footprint, scale, polar.STEP)
             _add_fields([(1.0, cells)], *_beside(wind, cells.narrow.shape[1]), fine[weights])
+    return coarse, fine
+
+
+def _of_blasts(cases: Sequence[Case], rings: Array, measures: Measures) -> dict[_Weights, Array]:
+    coarse: dict[_Weights, Array] = defaultdict(lambda: np.zeros((len(rings), len(_COARSE_NODES)), np.float32))
     bearings, gaps = np.tile(_COARSE_NODES, (len(rings), 1)), {}
     for case in cases:
         for blast in case.blasts:
@@ -192,9 +203,7 @@ def _of_own_winds(
                     coarse[weights][rows] += of_blast(
                         case, blast, radii, rings[rows], bearings[rows], gaps[centre][rows]
                     )
-    for weights, table in coarse.items():
-        polar.add_refined(np.maximum(table, 0), 1.0, fine[weights])
-    return dict(fine)
+    return coarse
 
 
 def _of_rounds(rounds: dict[tuple[_Weights, Footprint], float]) -> tuple[Array, dict[_Weights, Array]]:
@@ -216,24 +225,6 @@ def _add_block(block: Array, factor: float, first_row: int, total: Array) -> Non
     for row in range(block.shape[0]):
         for column in range(block.shape[1]):
             total[first_row + row, column] += factor * block[row, column]
-
-
-@compiled
-def _add_rows(table: Array, position: Array, weights: Array, layers: Array) -> None:
-    """Rows of the table, interpolated to these positions among them. One column stands for all."""
-    for layer in range(len(weights)):
-        for row in range(len(position) if weights[layer] else 0):
-            below = min(int(position[row]), len(table) - 2)
-            outer = np.float32((position[row] - below) * weights[layer])
-            inner, total = np.float32(weights[layer]) - outer, layers[layer, row]
-            if table.shape[1] == 1:
-                value = inner * table[below, 0] + outer * table[below + 1, 0]
-                for node in range(len(total)):
-                    total[node] += value
-            else:
-                near, far = table[below], table[below + 1]
-                for node in range(len(total)):
-                    total[node] += max(inner * near[node] + outer * far[node], np.float32(0))
 
 
 @compiled

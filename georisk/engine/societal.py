@@ -1,6 +1,7 @@
 """Societal risk: how often accidents of each size happen."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +18,9 @@ _STEP_RATIO = 1.005
 _FEWEST, _MOST = 1e-6, 1e10
 _PER_LOG = 1 / math.log(_STEP_RATIO)
 _STEPS = int(math.log(_MOST / _FEWEST) * _PER_LOG) + 1
+
+# An F-N curve's steps that are in use, their frequencies and deaths, and the expected deaths.
+Steps = tuple[Array, Array, Array, float]
 
 # The rows of a tally by wind sector.
 FREQUENCY, EXPECTED, WORST = range(3)
@@ -79,6 +83,21 @@ class FnCurve:
         np.maximum(self._deaths, other._deaths, out=self._deaths)
         self.expected_deaths += weight * other.expected_deaths
 
+    def steps(self) -> "Steps":
+        used = np.flatnonzero(self._frequency).astype(np.uint16)
+        return used, self._frequency[used], self._deaths[used], self.expected_deaths
+
+    @classmethod
+    def of(cls, weighted: Sequence[tuple["Steps", float]]) -> "FnCurve":
+        total = cls()
+        if weighted := [(steps, weight) for steps, weight in weighted if weight]:
+            used, frequency, deaths = (np.concatenate([steps[i] for steps, _ in weighted]) for i in range(3))
+            frequency *= np.repeat([weight for _, weight in weighted], [len(steps[0]) for steps, _ in weighted])
+            total._frequency += np.bincount(used := used.astype(int), frequency, _STEPS)
+            np.maximum.at(total._deaths, used, deaths)
+            total.expected_deaths = float(sum(steps[3] * weight for steps, weight in weighted))
+        return total
+
     def points(self) -> tuple[Array, Array]:
         """Deaths, rising, and the yearly frequency of that many or more."""
         used = self._frequency > 0
@@ -88,13 +107,8 @@ class FnCurve:
         deaths, first = np.unique(rounded, return_index=True)
         return deaths, np.cumsum(self._frequency[used][::-1])[::-1][first]
 
-    def __getstate__(self) -> tuple[Array, Array, Array, float]:
-        used = np.flatnonzero(self._frequency)
-        return used, self._frequency[used], self._deaths[used], self.expected_deaths
-
-    def __setstate__(self, state: tuple[Array, Array, Array, float]) -> None:
-        self._frequency, self._deaths = np.zeros(_STEPS), np.zeros(_STEPS)
-        _, self._frequency[state[0]], self._deaths[state[0]], self.expected_deaths = state
+    def __reduce__(self) -> tuple[object, ...]:
+        return FnCurve.of, ([(self.steps(), 1.0)],)
 
 
 @compiled

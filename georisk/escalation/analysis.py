@@ -1,95 +1,178 @@
 """Loads on equipment and buildings, and the accidents that they set off."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
-import pandas as pd
+import numpy as np
+import shapely
 
-from georisk.assessment.additions import Additions
-from georisk.assessment.preparation import PUBLIC, Prepared
-from georisk.assessment.tables import EXPECTED_DEATHS
-from georisk.engine.cases import Case
-from georisk.escalation.accidents import Accident, Origin, is_continuous, measures_differ
-from georisk.escalation.chain_risk import with_escalation
-from georisk.escalation.chains import Chains, chains_of
-from georisk.escalation.source_loads import Loaded, sweep
-from georisk.escalation.tables import escalation_results
-from georisk.findings import Findings, some_of
-from georisk.risk.calculation import Risks
-from georisk.scenarios.scenario import Progress
-
-
-def escalate(prepared: Prepared, risks: Risks, findings: Findings, progress: Progress) -> tuple[Risks, Additions]:
-    """The risks, with later accidents in them if the study asks for that."""
-    if not prepared.targets.needs_loads:
-        return risks, Additions()
-    with findings.gather(partial(prepared.study.place, "exceedance", "concentration")):
-        loaded = Loaded(prepared, [s for by_class in prepared.later.values() for s in by_class.values()])
-    findings.raise_problems()
-    with findings.gather():
-        risks, additions = _assess(prepared, risks, loaded, progress)
-    findings.raise_problems()
-    _warn(prepared, findings)
-    additions.summary["load_figures"] = prepared.targets.figures.used
-    return risks, additions
+from georisk import cache
+from georisk.arrays import Array
+from georisk.engine.people import People
+from georisk.engine.societal import FREQUENCY
+from georisk.escalation.chain_risk import ChainRisk
+from georisk.escalation.chains import Chains, chains_of, later_origins
+from georisk.escalation.direct_failures import Direct, direct_failures
+from georisk.escalation.exceedance_curves import Kind
+from georisk.escalation.load_contours import contour_levels
+from georisk.escalation.occupants import STAGES
+from georisk.escalation.source_loads import Loading
+from georisk.escalation.tables import Matrix
+from georisk.escalation.targets import Targets
+from georisk.findings import UNDERSTATED, UNVERIFIED, Findings, some_of
+from georisk.risk.contributions import AtPoints
+from georisk.risk.hazards import Hazards
+from georisk.risk.totals import Risks
+from georisk.rules import Rules
+from georisk.site.drawing import Outputs
+from georisk.study.escalation import LoadKeys
 
 
-def _assess(prepared: Prepared, risks: Risks, loaded: Loaded, progress: Progress) -> tuple[Risks, Additions]:
-    pairs, separations = sweep(prepared, "societal", loaded, progress)
-    if prepared.targets.plant is None:
-        return risks, loaded.results()
-    chains = chains_of(pairs, prepared.later)
-    found, changed = escalation_results(chains, separations), risks
-    if prepared.study.spec.escalation.in_risk:
-        changed = with_escalation(prepared, risks, _for_individual_risk(chains), chains)
-        _load_with_later_events(chains, loaded)
-        deaths, frequency = risks.sums.curves[PUBLIC].points()
-        found.tables["fn_curve_without_escalation"] = pd.DataFrame({"fatalities": deaths, "frequency": frequency})
-        found.summary.update({"with": _headlines(prepared, changed), "without": _headlines(prepared, risks)})
-    loads = loaded.results()
-    return changed, Additions(found.tables | loads.tables, found.layers | loads.layers, {"escalation": found.summary})
+class Escalation:
+    """For targets that need loads. ``summary`` is None without a matrix."""
 
+    def __init__(self, hazards: Hazards, targets: Targets, spec: LoadKeys) -> None:
+        self._targets, self._spec = (
+            targets,
+            LoadKeys.model_construct(**{k: getattr(spec, k) for k in LoadKeys.model_fields}),
+        )
+        later = [scenario for by_class in targets.later.values() for scenario in by_class.values()]
+        self._levels = contour_levels(spec.exceedance, [*hazards.scenarios, *later]) if spec.exceedance else {}
+        self._hazards, self._matrix, self.summary = _as_for(hazards, "societal"), None, None
+        self._individual = self._societal = self._chains = None
+        self._key = cache.key_of([s.key for s in later], targets.presence, [task.key for task in self._hazards.tasks])
+        if targets.plant is None:
+            return
+        key, direct, self._chains = self._followed(self._hazards)
+        self._matrix = Matrix(self._hazards, targets, direct, self._chains)
+        self.summary = self._matrix.summary(spec.escalation.in_risk, spec.escalation.separation_frequency)
+        if self._chains.batches and later:
+            self._societal = ChainRisk(key, self._chains, self._hazards, targets)
+        if spec.escalation.in_risk and later:
+            key, _, chains = self._followed(own := _as_for(hazards, "individual"))
+            self._individual = ChainRisk(key, chains, own, targets) if chains.batches else None
 
-def _for_individual_risk(chains: Chains) -> Chains:
-    if not measures_differ(prepared := chains.pairs.prepared):
-        return chains
-    pairs, _ = sweep(prepared, "individual", None, lambda *_: None)
-    return chains_of(pairs, chains.later)
+    def _followed(self, hazards: Hazards) -> tuple[str, list[Direct | None], Chains]:
+        targets, in_risk, continuous = (
+            self._targets,
+            self._spec.escalation.in_risk,
+            hazards.directions.societal == "continuous",
+        )
+        assert targets.plant is not None
+        (found,) = hazards.worked_out([direct_failures(hazards, targets.plant, targets.thresholds, continuous)])
+        order = [source.positions.tolist() for source in hazards.sources]
+        key, direct = cache.key_of(self._key, [key for key, _ in found], order, in_risk), [each for _, each in found]
+        return (
+            key,
+            direct,
+            cache.once(key, partial(chains_of, hazards, targets, direct, continuous, in_risk), on_disk=True),
+        )
 
+    def in_risks(
+        self, risks: Risks, receptors: Array, audiences: dict[str, People], in_range: shapely.Geometry
+    ) -> Risks:
+        """With the later accidents, if the study counts them."""
+        if self._individual:
+            surface = replace(risks.surface, added=self._individual.on_ground())
+            risks = replace(risks, surface=surface, at_receptors=[*risks.at_receptors, *self.at(receptors)])
+        return self._societal.in_deaths(risks, audiences, in_range) if self._societal and audiences else risks
 
-def _load_with_later_events(chains: Chains, loaded: Loaded) -> None:
-    continuous = is_continuous(chains.pairs.prepared, "societal")
-    origins = {place.id: Origin.at(place, []) for place in chains.places.values()}
-    for s in chains.scenarios(continuous):
-        case = Case(s.frequency * s.weather.probability, s.winds[None], s.weather.period, s.modelled.terms)
-        origins[s.at].accidents.append(Accident.of(-1, s, case, continuous))
-    for origin in origins.values():
-        loaded.add(origin)
+    def at(self, points: Array) -> list[AtPoints]:
+        return [self._individual.at(points)] if self._individual and len(points) else []
 
+    def deaths_by_shape(self, audiences: dict[str, People], in_range: shapely.Geometry) -> dict[str, Array]:
+        return self._societal.by_shape(audiences, in_range) if self._societal else {}
 
-def _headlines(prepared: Prepared, risks: Risks) -> dict[str, Any]:
-    curve, grids = risks.sums.curves[PUBLIC], (prepared.grids.main, *prepared.grids.nests)
-    everywhere = [*(risks.grids[grid] for grid in grids), risks.at_samples[0], risks.receptors]
-    return {
-        "max_individual_risk": max(float(risk.max(initial=0)) for risk in everywhere),
-        EXPECTED_DEATHS: float(curve.expected_deaths),
-        "max_fatalities": float(curve.points()[0].max(initial=0)),
-        "receptors": dict(zip(prepared.site.receptor_ids, risks.receptors.tolist(), strict=True)),
-    }
+    def outputs(self, types: dict[str, str]) -> Outputs:
+        """``types`` has that of every item of equipment."""
+        (tables, layers), needed = self._loads()
+        own = (
+            self._matrix.outputs(types, needed, self._spec.escalation.separation_frequency)
+            if self._matrix
+            else ({}, {})
+        )
+        return own[0] | {name: table.copy() for name, table in tables.items()}, own[1] | layers
 
+    def _loads(self) -> tuple[Outputs, Array]:
+        hazards, targets, buildings = self._hazards, self._targets, self._targets.buildings
+        distances = self._matrix.distances if self._matrix else np.zeros((len(hazards.sources), 0))
 
-def _warn(prepared: Prepared, findings: Findings) -> None:
-    targets = prepared.targets
-    for scenario in prepared.scenarios:
-        if scenario.outcome.zone is not None and not scenario.modelled.loads:
-            findings.warn(
-                "A drawn zone with no effect gives no load, so it fails no equipment and is in no curve of exceedance.",
-                scenario.incident.id,
+        def results() -> tuple[Outputs, Array]:
+            later = later_origins(self._chains, hazards, targets) if self._chains and self._chains.batches else []
+            return Loading(hazards, targets, self._spec, self._levels, distances, later).results()
+
+        site, plant = hazards.site, targets.plant and targets.plant.key
+        occupied = (
+            (
+                buildings.shapes,
+                buildings.layer.day,
+                buildings.layer.night,
+                buildings.layer.ids,
+                buildings.names,
+                buildings.types,
             )
-    used = {} if targets.rules is None else targets.rules.used
-    unverified = [name for name, figure in targets.figures.used.items() if figure["standing"] == "unverified"]
-    unverified += [n for n, figure in used.items() if figure.standing == "unverified" and n not in prepared.rules.used]
-    assumed = [name for name, figure in targets.figures.used.items() if figure["standing"] == "assumed"]
-    for names, standing in ((unverified, "recalled and unverified"), (assumed, "georisk's own assumptions")):
-        if names:
-            findings.warn(f"These figures for escalation or buildings are {standing}: {some_of(sorted(names), 40)}.")
+            if buildings
+            else ()
+        )
+        given = (self._key, hazards.frequencies, plant, self._spec, site.receptors, site.receptor_ids, *occupied)
+        return cache.once(cache.key_of("loads", *given), results, on_disk=True)
+
+    def warn(self, risks: Risks, rules: Rules, findings: Findings) -> None:
+        """``rules`` are those of the first accidents."""
+        targets, scenarios = self._targets, self._hazards.scenarios
+        if self._spec.exceedance and _surely_loaded(risks, self._levels) < max(self._spec.exceedance.frequencies):
+            # Only the contours themselves can tell whether there are any.
+            self._loads()
+        for scenario in scenarios:
+            if scenario.outcome.zone is not None and not scenario.modelled.loads:
+                findings.warn(
+                    UNDERSTATED("drawn-zone-gives-no-load"),
+                    "A drawn zone with no effect gives no load, so it fails no equipment and is in no curve of "
+                    "exceedance.",
+                    scenario.incident.id,
+                )
+        assert targets.rules is not None
+        if targets.buildings:
+            _ = (
+                targets.rules["blast_fatal_overpressure"],
+                targets.rules["day_share"],
+                *map(targets.figures.loss, STAGES),
+            )
+        standings = {name: figure["standing"] for name, figure in targets.figures.used.items()}
+        standings |= {
+            n: f.standing for n, f in targets.rules.used.items() if f.standing == "unverified" and n not in rules.used
+        }
+        for standing, words in (("unverified", "recalled and unverified"), ("assumed", "georisk's own assumptions")):
+            if names := sorted(name for name in standings if standings[name] == standing):
+                message = f"These figures for escalation or buildings are {words}: {some_of(names, 40)}."
+                findings.warn(UNVERIFIED(f"escalation-figures-{standing}", [LATER_ACCIDENTS]), message)
+
+
+# What a warning touches, if it is about all that chains add.
+LATER_ACCIDENTS = "escalation"
+
+
+def _as_for(hazards: Hazards, measure: str) -> Hazards:
+    """With ignition and wind directions as for this measure of risk."""
+    methods, way = hazards.surroundings.methods, getattr(hazards.directions, measure)
+    if methods[0] == methods[1] and hazards.directions.individual == hazards.directions.societal:
+        return hazards
+    surroundings = replace(hazards.surroundings, methods=(methods[measure == "societal"],) * 2)
+    return replace(
+        hazards,
+        surroundings=surroundings,
+        directions=hazards.directions.model_copy(update={"individual": way, "societal": way}),
+    )
+
+
+def _surely_loaded(risks: Risks, levels: dict[Kind, list[float]]) -> float:
+    """A frequency with which the least of the levels is reached, a metre or two from some point source in any wind."""
+    hazards, often, sums = risks.hazards, risks.of_scenarios(FREQUENCY), dict[object, float]()
+    around = 2 * np.cos(np.arange(5) * np.pi / 4), 2 * np.sin(np.arange(5) * np.pi / 4)
+    for i in np.argsort(-often)[:50].tolist():
+        scenario = hazards.scenarios[i]
+        for kind in Kind.all_of(scenario) if scenario.at not in hazards.site.lines else ():
+            loads = (load for load in scenario.modelled.loads if load.quantity is kind.quantity and kind in levels)
+            if any(load.at(*around).min() >= levels[kind][0] for load in loads):
+                sums[scenario.at, kind] = sums.get((scenario.at, kind), 0.0) + often[i]
+    return max(sums.values(), default=0.0)

@@ -1,12 +1,14 @@
-"""Which items fail in the end, once an accident has failed at least one.
+"""Which items fail in the end, once an accident has happened.
 
-Each event has one chance at each item that still stands, so no item fails twice and every chain ends. The tree of
-those chances is followed by a number of walkers. They divide at each fork, more of them taking the rare branch than
-its chance would send, and each branch keeps its true weight; a lone walker draws lots. So weights always add up to 1,
-the result is unbiased, and with walkers enough it is the exact enumeration.
+Each link from a cause to an item is an arc of a circle, as long as its chance. A hand goes once round the circle, and
+wherever it points, the links under it hold. So every single chance is met exactly, however small. Links meet as
+independent chances do once that is repeated with the arcs shifted, each at a pace that depends on its two names alone.
+So results move smoothly with the chances, and taking an item or a link away can only spare others.
 """
 
-import math
+import hashlib
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,100 +16,129 @@ import numpy as np
 from georisk.arrays import Array
 from georisk.compiled import compiled
 
+_TURN = 1 << 40
+
+
+class Network(NamedTuple):
+    """A cause is a later event or, after all those, the place of a first accident. Most items have one event; a line
+    has one for each place at which it can fail.
+
+    By cause: its ``item`` (-1 for none), the ``event`` that it sets off by failing each item, and the ``pace`` of each
+    such link.
+    """
+
+    item: Array
+    event: Array
+    pace: Array
+
 
 class Endings(NamedTuple):
-    """Every way in which some starts end: its ``start``, its ``share`` of that start, and its failures.
+    """Every way in which some starts end with a failure. Those of start s are ``first[s]`` up to ``first[s + 1]``.
 
-    Those of ending k are ``first[k]`` up to ``first[k + 1]``. Each has its ``item``, the failure that is its ``cause``
-    (-1 for the start itself), and a number that is the same for the same ``path`` of items.
+    Each has its ``share`` of the start, and the number of its row in ``sets``, whose bits are the events.
     """
 
-    start: Array
-    share: Array
     first: Array
-    item: Array
-    cause: Array
-    path: Array
-
-    @property
-    def ending(self) -> Array:
-        """Of each failure."""
-        return np.repeat(np.arange(len(self.start)), np.diff(self.first))
+    share: Array
+    chosen: Array
+    sets: Array
 
 
-def endings_of(direct: Array, source: Array, wind: Array, onward: Array, walkers: int, seed: int = 0) -> Endings:
-    """``direct[s, j]`` is the chance that start s fails item j, and ``onward[wind[s], i, j]`` that item i's failure
-    does. ``source[s]`` is the item that has failed already, or -1.
+def paces(causes: Sequence[str], items: Sequence[str]) -> Array:
+    return np.array([[_pace(cause, item) for item in items] for cause in causes], np.int64).reshape(
+        len(causes), len(items)
+    )
+
+
+@lru_cache(maxsize=1 << 17)
+def _pace(cause: str, item: str) -> int:
+    return int.from_bytes(hashlib.sha256(repr((cause, item)).encode()).digest()[:5])
+
+
+def endings_of(
+    network: Network, onward: Array, cause: Array, direct: Array, rounds: Array, tally: tuple[Array, Array, Array]
+) -> Endings:
+    """``onward[e, j]`` is the chance that event e fails item j, and ``direct[s, j]`` that start s at ``cause[s]`` does.
+
+    ``rounds[s]`` numbers its first round of the hand and the one after its last. ``tally`` has each start's row and
+    frequency, and the totals by row and item: of its failures, and of those that it brings about.
     """
-    direct, onward = (np.ascontiguousarray(each, dtype=np.float32) for each in (direct, onward))
-    start, share, first, failures = _walk(direct, onward, source.astype(np.int64), wind.astype(np.int64), walkers, seed)
-    return Endings(start, share, first, *failures.T.copy())
+    arcs = (np.ascontiguousarray(each * float(_TURN), np.int64) for each in (onward, direct))
+    given, room = [*network, *arcs, cause, rounds, *tally[:2]], 1 << int(32 * len(cause)).bit_length()
+    while True:
+        first, share, chosen = np.zeros(len(cause) + 1, np.int64), np.zeros(room), np.zeros(room, np.int32)
+        sets, totals = np.zeros((room, len(onward) // 64 + 1), np.uint64), np.zeros_like(tally[2])
+        if (count := _follow(*[*given, totals, first, share, chosen, sets])) >= 0:
+            tally[2][:] += totals
+            return Endings(first, share[: first[-1]].copy(), chosen[: first[-1]].copy(), sets[:count].copy())
+        room *= 4
 
 
 @compiled
-def _walk(
-    direct: Array, onward: Array, source: Array, wind: Array, walkers: int, seed: int
-) -> tuple[Array, Array, Array, Array]:
-    np.random.seed(seed)  # noqa: NPY002
-    starts, items = direct.shape
-    start, share = np.empty(starts * walkers, np.int64), np.empty(starts * walkers)
-    first, failures, count = np.zeros(starts * walkers + 1, np.int64), np.empty((1024 + items, 3), np.int64), 0
-    failed, queue, cause = np.zeros(items + 1, np.bool_), np.empty(items, np.int64), np.empty(items, np.int64)
-    forks, weights, any_from = np.empty((items + 1, 4), np.int64), np.empty(items + 1), np.zeros(items + 1)
-    for s in range(starts):
-        failed[:] = False
-        failed[source[s]] = True
-        for j in range(items - 1, -1, -1):
-            any_from[j] = any_from[j + 1] + (0.0 if failed[j] else direct[s, j]) * (1 - any_from[j + 1])
-        # A fork holds how many have failed, the event at work, the item it tries next, and the walkers.
-        forks[0, 0], forks[0, 1], forks[0, 2], forks[0, 3], weights[0] = 0, -1, 0, walkers, 1.0
-        depth, length = 1, 0
-        while depth:
-            depth -= 1
-            for k in range(forks[depth, 0], length):
-                failed[queue[k]] = False
-            length, event, resume, party, weight = (
-                forks[depth, 0], forks[depth, 1], forks[depth, 2], forks[depth, 3], weights[depth],
-            )  # fmt: skip
-            while event < length:
-                chances = direct[s] if event < 0 else onward[wind[s], queue[event]]
-                spread = 1.0
-                for j in range(items if party > 1 else 0):
-                    spread += 0.0 if failed[j] else math.sqrt(max(min(chances[j], 1 - chances[j]), 0.0))
-                for j in range(resume, items):
-                    if failed[j] or chances[j] <= 0:
-                        continue
-                    chance = 1.0 if length == 0 and any_from[j + 1] == 0 else float(chances[j])
-                    if length == 0 and chance < 1:
-                        chance /= any_from[j]
-                    failing, part = _divided(min(chance, 1.0), party, spread)
-                    if failing == 0:
-                        continue
-                    if failing < party:
-                        forks[depth, 0], forks[depth, 1], forks[depth, 2] = length, event, j + 1
-                        forks[depth, 3], weights[depth] = party - failing, weight * (1 - part)
-                        depth, party, weight = depth + 1, failing, weight * part
-                    failed[j], queue[length], cause[length] = True, j, event
-                    length += 1
-                event, resume = event + 1, 0
-            at = first[count]
-            if at + length > len(failures):
-                failures = np.concatenate((failures, failures))
-            for k in range(length):
-                before = 0 if cause[k] < 0 else failures[at + cause[k], 2]
-                failures[at + k, 0], failures[at + k, 1] = queue[k], -1 if cause[k] < 0 else at + cause[k]
-                failures[at + k, 2] = (before * 1_000_003 + queue[k] + 1) % 1_099_511_627_689
-            start[count], share[count], first[count + 1] = s, weight, at + length
-            count += 1
-    return start[:count].copy(), share[:count].copy(), first[: count + 1].copy(), failures[: first[count]]
-
-
-@compiled
-def _divided(chance: float, party: int, spread: float) -> tuple[int, float]:
-    """How many walkers take the branch in which the item fails, and the share of the weight that goes with them."""
-    lot, rare = np.random.random(), min(chance, 1 - chance)  # noqa: NPY002
-    if party == 1 or rare <= 0:
-        return (party, 1.0) if lot < chance else (0, 0.0)
-    due = party * (rare + (0.5 - rare) * math.sqrt(rare) / spread)
-    taking, part = min(int(due + lot), party - 1), rare / min(due, 1.0)
-    return (taking, part) if chance <= 0.5 else (party - taking, 1 - part)
+def _follow(
+    item: Array, event: Array, pace: Array, onward: Array, direct: Array, cause: Array, rounds: Array, row: Array,
+    frequency: Array, totals: Array, first: Array, share: Array, chosen: Array, sets: Array,
+) -> int:  # fmt: skip
+    """The number of sets; or -1 if there is not room for the endings."""
+    events, items, room, count, filled = len(onward), onward.shape[1], len(share), 0, 0
+    links, ends = np.zeros((events + 1, items + 1), np.int64), np.zeros(events + 1, np.int64)
+    queue, failed, marks = np.zeros(events + 1, np.int64), np.zeros(events, np.int64), np.zeros(room, np.int64)
+    slots, latest, counted, step = np.zeros(2 * room, np.int64), np.zeros(room, np.int64), np.zeros(items, np.int64), 0
+    by = np.zeros(events + 1, np.int64)
+    for e in range(events):
+        for j in range(items):
+            links[e, ends[e]] = j
+            ends[e] += onward[e, j] > 0
+    for s in range(len(cause)):
+        ends[events], queue[0], own = 0, cause[s], item[cause[s]]
+        for j in range(items):
+            links[events, ends[events]] = j
+            ends[events] += direct[s, j] > 0
+        per_length = 1 / (_TURN * (rounds[s, 1] - rounds[s, 0]))
+        for number in range(rounds[s, 0], rounds[s, 1]):
+            hand = 0
+            while hand < _TURN:
+                # All stays as it is until the hand enters or leaves the arc of a link that is tried.
+                length, done, waiting, mark, step = _TURN - hand, 0, 1, 0, step + 1
+                while done < waiting:
+                    now, listed = queue[done], queue[done] if done else events
+                    for k in range(ends[listed]):
+                        j = links[listed, k]
+                        if j == own or failed[event[now, j]] == step:
+                            continue
+                        arc, along = (
+                            onward[now, j] if done else direct[s, j],
+                            (hand + pace[now, j] * number) & (_TURN - 1),
+                        )
+                        length = min(length, arc - along if along < arc else _TURN - along)
+                        if along < arc:
+                            queue[waiting], failed[event[now, j]], waiting = event[now, j], step, waiting + 1
+                            by[waiting - 1] = now if done else -1
+                            mixed = (event[now, j] + 1) * 0x1E3779B97F4A7C15
+                            mark += (mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9 ^ (mixed >> 17)
+                    done += 1
+                hand += length
+                if waiting == 1:
+                    continue
+                for k in range(1, waiting):
+                    if counted[item[queue[k]]] != step:
+                        counted[item[queue[k]]], often = step, frequency[s] * length * per_length
+                        totals[row[s], 0, item[queue[k]]] += often
+                        if by[k] >= 0:
+                            totals[row[s], 1, item[by[k]]] += often
+                if filled == room:
+                    return -1
+                slot = (mark >> 20) & (2 * room - 1)
+                while slots[slot] and marks[slots[slot] - 1] != mark:
+                    slot = (slot + 1) & (2 * room - 1)
+                if slots[slot] == 0:
+                    slots[slot], marks[count], latest[count] = count + 1, mark, -1
+                    for k in range(1, waiting):
+                        sets[count, queue[k] >> 6] |= np.uint64(1) << np.uint64(queue[k] & 63)
+                    count += 1
+                found = slots[slot] - 1
+                if latest[found] < first[s]:
+                    latest[found], chosen[filled], filled = filled, found, filled + 1
+                share[latest[found]] += length * per_length
+        first[s + 1] = filled
+    return count

@@ -1,144 +1,218 @@
-"""Later accidents in individual and societal risk.
-
-The engine gives each later event's own risk. That is then scaled by the share of its victims whom nothing else in the
-same chain has killed, which is found on a coarser set of points.
-"""
+"""Later accidents in individual and societal risk. A chain is credited to the scenario that starts it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
+from georisk import cache
 from georisk.arrays import Array
-from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared
-from georisk.engine.societal import EXPECTED, FREQUENCY, WORST
-from georisk.escalation.chain_deaths import Followed, follow
+from georisk.engine.people import People
+from georisk.engine.societal import EXPECTED, FREQUENCY, WORST, FnCurve
 from georisk.escalation.chains import Chains
-from georisk.escalation.loads import WIND_FROM
-from georisk.escalation.overlap import with_chains
-from georisk.footprints import Shares
-from georisk.risk.calculation import Risks, frequency_of_reaching
-from georisk.risk.tasks import Sums
-from georisk.scenarios.scenario import Scenario
-from georisk.weather.conditions import PERIODS, Period
+from georisk.escalation.overlap import Overlap, Points
+from georisk.escalation.targets import Targets
+from georisk.escalation.victim_points import TILE, Clusters, Lattices, OnLattices, clusters_of, site_box
+from georisk.risk.contributions import TALLIED, AtPoints
+from georisk.risk.hazards import Hazards
+from georisk.risk.totals import Risks
+from georisk.site.population import PUBLIC
+
+_MOST_EXACT, _TILE = 400, 96
+# With more incidents times nodes than this, the frequencies go in first.
+_MOST_APART = 4e7
+# Deaths found in two ways are taken as those of one accident if they are within this factor.
+_SAME_ACCIDENT = 3.0
 
 
-class _Accidents(NamedTuple):
-    """Chains in one period: the scenario and wind that start each, its frequency, and its deaths."""
+class _Moves(NamedTuple):
+    """Chains that kill more than their first accident: the scenario that starts each, its number among the
+    stretches or -1, its frequency, and its deaths before and added.
+    """
 
-    position: Array
-    wind: Array
+    scenario: Array
+    stretch: Array
     frequency: Array
     before: Array
     added: Array
 
 
-def with_escalation(prepared: Prepared, risks: Risks, individual: Chains, societal: Chains) -> Risks:
-    continuous = prepared.study.spec.method.directions.individual == "continuous"
-    if not (later := individual.scenarios(continuous)):
-        return risks
-    followed = follow(individual)
-    places = {place.id: place for place in individual.places.values()}
-    moved = replace(prepared, site=replace(prepared.site, places=places, lines={}))
-    samples = np.column_stack([risks.samples.x, risks.samples.y])
-    points = np.vstack([followed.lattice.receptors, samples, *(transect.points for transect in risks.transects)])
-    on_grids, at_points = frequency_of_reaching(moved, later, list(risks.grids), points)
-    ends = np.cumsum([len(risks.receptors), len(samples), *(len(transect.points) for transect in risks.transects)])
-    at_receptors, at_samples, *along = np.split(at_points * followed.share_at(points), ends[:-1])
-    grids = {grid: risk + followed.scaled(grid, on_grids[grid]) for grid, risk in risks.grids.items()}
-    sums = replace(risks.sums, receptors=risks.receptors + at_receptors, at_receptors=dict(risks.sums.at_receptors))
-    for position, part in followed.by_scenario().items():
-        sums.at_receptors[position] = sums.at_receptors.get(position, 0) + part * at_receptors
-    added = [at_samples, *np.zeros((4, len(samples)))]
-    if prepared.audiences:
-        if societal is not individual:
-            followed = follow(societal)
-            later = societal.scenarios(prepared.study.spec.method.directions.societal == "continuous")
-        sums = _societal(prepared, sums, followed)
-        shares = followed.sheltered_shares_at(samples)
-        added[1:] = [
-            frequency_of_reaching(moved, _sheltered(later, period, where, prepared.rules["day_share"]), [], samples)[1]
-            * shares[where]
-            for period in PERIODS
-            for where in range(2)
+class _Deaths(NamedTuple):
+    """By audience, if each incident happens once a year. ``tallies`` has the expected deaths added and the worst
+    deaths, by period, scenario and sector. ``by_cluster`` has a row for each incident.
+    """
+
+    moves: dict[str, _Moves]
+    stretches: list[tuple[str, int]]
+    tallies: dict[str, Array]
+    by_cluster: dict[str, tuple[Clusters, Array]]
+
+
+class ChainRisk:
+    """``key`` stands for the chains, which hold no frequency; nor does anything that is kept under it."""
+
+    def __init__(self, key: str, chains: Chains, hazards: Hazards, targets: Targets) -> None:
+        self._key, self._chains, self._hazards, self._targets = key, chains, hazards, targets
+        numbers: dict[str, int] = {}
+        self._incident = np.array([numbers.setdefault(s.incident.id, len(numbers)) for s in hazards.scenarios])
+        self._weights = hazards.frequencies[np.unique(self._incident, return_index=True)[1]]
+
+    def _overlap(self) -> tuple[Overlap, Array]:
+        """With the scenario of each start in each batch."""
+        overlap = cache.once(f"overlap {self._key}", partial(Overlap, self._chains, self._hazards, self._targets))
+        return overlap, np.array([start.scenario for start in self._chains.starts])[overlap.start]
+
+    def on_ground(self) -> OnLattices:
+        later, frame = self._targets.later, self._hazards.site.frame
+        events = [
+            (place, max(s.reach for s in later[row].values())) for row, place in self._chains.events if row in later
         ]
-    along = [before + more for before, more in zip(risks.along, along, strict=True)]
-    return replace(risks, sums=sums, grids=grids, at_samples=risks.at_samples + added, along=along)
+        lattices = cache.once(cache.key_of("lattices", frame, events), partial(Lattices.about, frame, events))
+        is_apart = len(self._weights) * len(lattices.points) < _MOST_APART
 
+        def laid() -> Array:
+            (overlap, scenario), points = self._overlap(), Points.of(lattices.points, TILE)
+            if is_apart:
+                return overlap.lay(points, self._incident[scenario], len(self._weights)).added
+            return overlap.lay(points, 0 * scenario, 1, factor=self._hazards.frequencies[scenario]).added
 
-def _sheltered(later: list[Scenario], period: Period, where: int, day_share: float) -> list[Scenario]:
-    """With the lethality indoors (0) or outdoors (1) in place of the unprotected's, in this period only."""
-    found = []
-    for scenario in later:
-        day = day_share if scenario.weather.period is None else float(scenario.weather.period == "day")
-        terms = tuple(
-            (f, Shares(shares[1 + where], 0, 0)) for f, shares in scenario.modelled.terms if shares[1 + where]
+        added = cache.once(cache.key_of("ground", self._key, is_apart or self._weights.tolist()), laid, on_disk=True)
+        return OnLattices(lattices, np.einsum("i,ij->j", self._weights, added) if is_apart else added[0])
+
+    def at(self, points: Array) -> AtPoints:
+        def laid() -> tuple[Array, Array]:
+            overlap, scenario = self._overlap()
+            rows, row = np.unique(scenario, return_inverse=True)
+            return rows, overlap.lay(
+                Points.of(points, min(len(points), _TILE)), row, len(rows), len(points) <= _MOST_EXACT
+            ).added[:, : len(points)]
+
+        rows, added = cache.once(cache.key_of("points", self._key, points), laid, on_disk=True)
+        return AtPoints(rows, np.arange(len(points)), added * self._hazards.frequencies[rows, None])
+
+    def _deaths(self, audiences: dict[str, People], in_range: shapely.Geometry) -> _Deaths:
+        box, frame = site_box(self._hazards.site), self._hazards.site.frame
+        keys = {name: cache.key_of("clusters", frame, box, people.key) for name, people in audiences.items()}
+
+        def laid() -> _Deaths:
+            found = {
+                name: cache.once(key, partial(clusters_of, audiences[name], frame, box)) for name, key in keys.items()
+            }
+            return self._among(found, in_range.buffer(50 + in_range.envelope.length / 50))
+
+        return cache.once(cache.key_of("deaths", self._key, keys), laid, on_disk=True)
+
+    def _among(self, clusters: dict[str, Clusters], region: shapely.Geometry) -> _Deaths:
+        (overlap, scenario), names = self._overlap(), list(clusters)
+        before, added = (np.zeros((len(names), 2, len(each)), np.float32) for each in (overlap.start, overlap.share))
+        by_cluster = {
+            name: (each, np.zeros((len(self._weights), len(each.exact)), "f4")) for name, each in clusters.items()
+        }
+        for is_exact in (True, False):
+            parts = [
+                (name, chosen, Points.of(each.points[chosen], _TILE, 1 + outdoors, each.people[:, outdoors, chosen], i))
+                for i, (name, each) in enumerate(clusters.items())
+                if len(
+                    chosen := np.flatnonzero((each.exact == is_exact) & shapely.intersects_xy(region, *each.points.T))
+                )
+                for outdoors in range(2)
+            ]
+            if parts:
+                points, first = Points.joined([part for _, _, part in parts]), 0
+                laid = overlap.lay(points, self._incident[scenario], len(self._weights), is_exact)
+                before[: len(laid.before)] += laid.before
+                added[: len(laid.after)] += laid.after
+                for name, chosen, part in parts:
+                    by_cluster[name][1][:, chosen] += laid.added[:, first : first + len(chosen)]
+                    first += len(part.places)
+        numbers: dict[tuple[str, int], int] = {}
+        stretch = np.array(
+            [
+                -1 if s.stretch is None else numbers.setdefault((s.place.id, s.stretch), len(numbers))
+                for s in self._chains.starts
+            ]
         )
-        frequency = scenario.frequency * (day if period == "day" else 1 - day)
-        if frequency:
-            found.append(replace(scenario, frequency=frequency, modelled=replace(scenario.modelled, terms=terms)))
-    return found
+        start = np.repeat(np.arange(len(scenario)), np.diff(overlap.first))
+        by_period, found = (
+            overlap.frequency * [overlap.day, 1 - overlap.day],
+            _Deaths({}, list(numbers), {}, by_cluster),
+        )
+        shape = (2, len(self._incident), overlap.sector.max() + 1)
+        for i, name in enumerate(names):
+            counted = [i] if name in TALLIED or PUBLIC not in names else [names.index(PUBLIC), i]
+            more = added[counted].sum(axis=0)
+            period, ending = np.nonzero(more * (by_period > 0)[:, start])
+            own = start[ending]
+            numbered = scenario[own].astype("i4"), stretch[overlap.start[own]].astype("i4")
+            deaths = before[counted].sum(axis=0)[period, own], more[period, ending]
+            found.moves[name] = moves = _Moves(*numbered, by_period[period, own] * overlap.share[ending], *deaths)
+            if name in TALLIED:
+                cell, worst = (
+                    np.ravel_multi_index((period, moves.scenario, overlap.sector[own]), shape),
+                    np.zeros(np.prod(shape), "f4"),
+                )
+                np.maximum.at(worst, cell, moves.before + moves.added)
+                found.tallies[name] = np.reshape(
+                    [np.bincount(cell, moves.frequency * moves.added, len(worst)), worst], (2, *shape)
+                )
+        return found
+
+    def in_deaths(self, risks: Risks, audiences: dict[str, People], in_range: shapely.Geometry) -> Risks:
+        found, weights = self._deaths(audiences, in_range), self._hazards.frequencies
+        curves, stretches, tallies = dict(risks.curves), dict(risks.stretches), risks.tallies.copy()
+        for name, moves in found.moves.items():
+            often = moves.frequency * weights[moves.scenario]
+            curves[name] = with_chains(curves[name], often, moves.before, moves.added)
+            for number, stretch in enumerate(found.stretches if name == PUBLIC else ()):
+                own = np.flatnonzero(moves.stretch == number)
+                stretches[stretch] = with_chains(
+                    stretches.get(stretch, FnCurve()), often[own], moves.before[own], moves.added[own]
+                )
+        for name, (expected, worst) in found.tallies.items():
+            most, own = curves[name].points()[0].max(initial=0), tallies[TALLIED.index(name)]
+            for period in range(2):
+                scenario, sector = np.nonzero(expected[period] * weights[:, None])
+                more, greatest = expected[period, scenario, sector] * weights[scenario], worst[period, scenario, sector]
+                # An outcome is listed by period only where that matters to its first accident.
+                when = np.where(tallies[0, 1 + period, scenario, FREQUENCY].any(axis=1), 1 + period, 0)
+                happens = tallies[0, when, scenario, FREQUENCY]
+                sector = np.where(happens[np.arange(len(sector)), sector] > 0, sector, happens.argmax(axis=1))
+                np.add.at(own[:, :, EXPECTED], (when, scenario, sector), more)
+                np.maximum.at(own[:, :, WORST], (when, scenario, sector), np.minimum(greatest, most))
+            mean = own[:, :, EXPECTED] / np.maximum(tallies[0, :, :, FREQUENCY], 1e-300)
+            own[:, :, WORST] = np.maximum(own[:, :, WORST], np.minimum(mean, most))
+        return replace(risks, curves=curves, stretches=stretches, tallies=tallies)
+
+    def by_shape(self, audiences: dict[str, People], in_range: shapely.Geometry) -> dict[str, Array]:
+        """The deaths added among each audience's shapes."""
+        found = {}
+        for name, (clusters, deaths) in self._deaths(audiences, in_range).by_cluster.items():
+            cluster, shape, part = clusters.members
+            found[name] = np.bincount(shape, (self._weights @ deaths)[cluster] * part, len(audiences[name].shapes))
+        return found
 
 
-def _societal(prepared: Prepared, sums: Sums, followed: Followed) -> Sums:
-    tallies = {key: tally.copy() for key, tally in sums.by_sector.items()}
-    sums = replace(sums, by_sector=tallies, curves=sums.curves.copy(), stretches=sums.stretches.copy())
-    for audience in prepared.audiences:
-        counted = [audience] if audience in (PUBLIC, ON_SITE) else [PUBLIC, audience]
-        by_period = {period: _accidents(followed, counted, period) for period in PERIODS}
-        both = _Accidents(*map(np.concatenate, zip(*by_period.values(), strict=True)))
-        sums.curves[audience] = curve = with_chains(sums.curves[audience], *both[2:])
-        if len(counted) == 1:
-            most = float(curve.points()[0].max(initial=0))
-            for period, accidents in by_period.items():
-                _credit(sums, audience, period, accidents, followed.chains.pairs.sampled, most)
-        if audience == PUBLIC:
-            stretch_of = np.tile(followed.stretch, len(PERIODS))
-            for number, stretch in enumerate(followed.stretches):
-                chosen = stretch_of == number
-                sums.stretches[stretch] = with_chains(sums.stretches[stretch], *(each[chosen] for each in both[2:]))
-    return sums
+def with_chains(curve: FnCurve, frequency: Array, before: Array, added: Array) -> FnCurve:
+    """The curve once accidents of this frequency, which killed ``before``, kill ``added`` more.
 
-
-def _accidents(followed: Followed, audiences: list[str], period: Period) -> _Accidents:
-    columns = [followed.groups.index((audience, period)) for audience in audiences]
-    frequency = followed.frequency * (followed.day if period == "day" else 1 - followed.day)
-    deaths = (each[:, columns].sum(axis=1, dtype=float) for each in (followed.before, followed.added))
-    return _Accidents(followed.position, followed.wind, frequency, *deaths)
-
-
-def _credit(
-    sums: Sums, audience: str, period: Period, accidents: _Accidents, sampled: dict[int, Array], most: float
-) -> None:
-    """A chain's deaths go to the scenario that starts it. Those of a sample are spread over its winds."""
-    rows = np.flatnonzero(accidents.frequency * accidents.added)
-    rows = rows[np.argsort(accidents.position[rows], kind="stable")]
-    positions, firsts = np.unique(accidents.position[rows], return_index=True)
-    for position, own in zip(positions.tolist(), np.split(rows, firsts[1:]), strict=False):
-        tally = _tally(sums, position, audience, period)
-        count, possible = tally.shape[1], tally[FREQUENCY] > 0
-        sectors = np.floor(WIND_FROM * count / 360 + 0.5).astype(int) % count
-        # A wind on the edge of a sector in which the outcome never happens belongs to the one beside it.
-        sectors = np.where(possible[sectors], sectors, (sectors - 1) % count)
-        sectors = np.where(possible[sectors], sectors, tally[FREQUENCY].argmax())
-        sector, expected = sectors[accidents.wind[own]], accidents.frequency[own] * accidents.added[own]
-        if position in sampled:
-            tally[EXPECTED] += np.bincount(sectors, sampled[position], count) * (
-                expected.sum() / sampled[position].sum()
-            )
-        else:
-            tally[EXPECTED] += np.bincount(sector, expected, count)
-        np.maximum.at(tally[WORST], sector, np.minimum(accidents.before[own] + accidents.added[own], most))
-        mean = tally[EXPECTED] / np.maximum(tally[FREQUENCY], 1e-300)
-        tally[WORST] = np.maximum(tally[WORST], np.minimum(mean, most))
-
-
-def _tally(sums: Sums, position: int, audience: str, period: Period) -> Array:
-    for when in (period, None):
-        if (position, audience, when) in sums.by_sector:
-            return sums.by_sector[position, audience, when]
-    # The first accident reached none of this audience.
-    for when in (period, None):
-        if (public := sums.by_sector.get((position, PUBLIC, when))) is not None:
-            return sums.by_sector.setdefault((position, audience, when), public * np.array([[1.0], [0], [0]]))
-    raise AssertionError(f"scenario {position} starts a chain, and the engine has no tally for it")
+    Each leaves the step nearest to its first deaths, so none counts twice. Where that step has too little to give, the
+    steps below make it up.
+    """
+    if not frequency.any():
+        return curve
+    deaths, or_more = curve.points()
+    held = or_more - np.append(or_more[1:], 0)
+    if len(deaths):
+        step = np.sqrt(deaths[1:] * deaths[:-1]).searchsorted(before)
+        listed = (before * _SAME_ACCIDENT > deaths[step]) & (before < _SAME_ACCIDENT * deaths[step])
+        before, wanted = np.where(listed, deaths[step], before), np.bincount(step, frequency * listed, len(deaths))
+        short = np.cumsum((wanted - held)[::-1])
+        owed = (short - np.minimum.accumulate(np.minimum(short, 0)))[::-1]
+        left = held - wanted - np.append(owed[1:], 0)
+        held = np.where(left > 1e-6 * held, left, 0.0)
+    moved = FnCurve()
+    moved.add(np.append(held, frequency), np.append(deaths, before + added))
+    moved.expected_deaths = curve.expected_deaths + float(frequency @ added)
+    return moved

@@ -1,154 +1,148 @@
-"""What each source's own accidents do to every item, and the starts of chains among them."""
+"""What one task's accidents do to every item, if each incident happens once a year and every item is there."""
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.preparation import Prepared
-from georisk.engine.cases import Case, Place
-from georisk.escalation.accidents import Accident, Origin
-from georisk.escalation.failure import CAUSES, Exposed, Failing
-from georisk.escalation.loads import WINDS, Blow
+from georisk.engine import polar
+from georisk.engine.cases import Place
+from georisk.escalation.accidents import Accident, Origin, accidents_of
+from georisk.escalation.failure import CAUSES, Exposed, Failing, Plant
+from georisk.escalation.loads import NODES_EACH, WINDS, Blow
+from georisk.escalation.separation import for_thresholds
+from georisk.risk.hazards import Hazards, Laid, Source, Stage, Task
+from georisk.weather.conditions import Period
 
-# Chains are followed from about this many starts, each an accident in one wind.
-_STARTS = 12_000
-_GOLDEN = (math.sqrt(5) - 1) / 2
-
-Outcome = tuple[str, str, str]
-
-
-@dataclass
-class Direct:
-    """One outcome's yearly ``frequency``, that with which it ``starts`` a chain, and its effect on every item.
-
-    ``causes`` has a row of frequencies of failure for each of ``CAUSES``.
-    """
-
-    causes: Array
-    heat: Array
-    overpressure: Array
-    frequency: float = 0.0
-    starts: float = 0.0
+_FEWEST_BINS = 32
+# No load fails an item beyond this many metres, or this many times the distance at which it kills.
+_FARTHEST_LOAD, _BEYOND_DEATH = 3000.0, 6
+_WIND_OF_CELL = (np.arange(polar.ANGLES) + NODES_EACH // 2) // NODES_EACH % WINDS
 
 
-class Starts(NamedTuple):
-    """Winds in which one case fails something: each with a frequency, and a row of chances that each item fails.
+class Bins(NamedTuple):
+    """The winds in which chains are followed: equal parts of a rose's sectors, or else the sectors' centres."""
 
-    So that it is light to send, ``case`` has no terms: they are the scenario's, or those of its ``stage``.
-    """
+    number: int
+    each: int
+    is_spread: bool
 
-    position: int
-    case: Case
-    stage: int | None
-    place: Place
-    stretch: int | None
-    wind: Array
-    frequency: Array
-    chances: Array
-
-
-Found = tuple[dict[Outcome, Direct], dict[str, Array], list[Starts], dict[int, Array]]
-
-
-@dataclass
-class Pairs:
-    """``outcomes`` goes by source, incident and outcome.
-
-    ``failures`` holds each item's direct frequency in each wind, by weather class. ``sampled`` holds how often chains
-    start in each wind, for each scenario whose ``starts`` are only a sample.
-    """
-
-    prepared: Prepared
-    outcomes: dict[Outcome, Direct] = field(default_factory=dict)
-    failures: dict[str, Array] = field(default_factory=dict)
-    starts: list[Starts] = field(default_factory=list)
-    sampled: dict[int, Array] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        scenarios, items = self.prepared.scenarios, self.prepared.targets.items
-        self.rows = {target.id: i for i, target in enumerate(items)}
-        self.failures = {s.weather.id: np.zeros((len(items), WINDS)) for s in scenarios}
-        self._density = _STARTS / (sum(math.sqrt(s.frequency * s.weather.probability) for s in scenarios) or 1.0)
+    @classmethod
+    def of(cls, sectors: int, continuous: bool) -> "Bins":
+        each = math.ceil(_FEWEST_BINS / sectors) if continuous else 1
+        return cls(sectors * each, each, continuous)
 
     @property
-    def found(self) -> Found:
-        return self.outcomes, self.failures, self.starts, self.sampled
+    def directions(self) -> Array:
+        return (np.arange(self.number) - (self.each - 1) / 2) * 360 / self.number % 360
 
-    def merge(self, found: Found) -> None:
-        """Of other sources."""
-        self.outcomes |= found[0]
-        for weather, failures in found[1].items():
-            self.failures[weather] += failures
-        self.starts += found[2]
-        self.sampled |= found[3]
+    @property
+    def of_cells(self) -> Array:
+        return _bins_of_cells(self.number, self.each)
 
-    def exposed(self, place: Place, chosen: Array, shifts: Array | None = None, every: int = 1) -> Exposed:
-        targets, row = self.prepared.targets, self.rows.get(place.id)
-        assert targets.plant is not None
-        return Exposed(targets.plant, place, None if row is None else targets.items[row].volume, chosen, shifts, every)
+    def gathered(self, cells: Array) -> Array:
+        """A frequency by the lattice's cells, in a row for each of ``WIND_FROM`` and a column for each bin."""
+        return np.bincount(_WIND_OF_CELL * self.number + self.of_cells, cells, WINDS * self.number).reshape(WINDS, -1)
 
-    def others(self, source: str) -> Array:
-        return np.array([i for name, i in self.rows.items() if name != source], dtype=int)
 
-    def add(self, source: str, origins: list[Origin]) -> None:
-        if not len(others := self.others(source)):
-            return
-        for origin in origins:
-            exposed, by_scenario = self.exposed(origin.place, others), defaultdict(list)
-            known: dict[Blow, tuple[Failing, Array, Array]] = {}
-            for accident in origin.accidents:
-                if accident.blow not in known:
-                    found = exposed.failing(accident.blow)
-                    known[accident.blow] = found, _by_cause(found), 1 - (1 - found.chance).prod(axis=0)
-                found, causes, any_fails = known[accident.blow]
-                starts = accident.weights * any_fails
-                self._tally(accident, others, found, causes, float(starts.sum()))
-                if starts.any():
-                    by_scenario[accident.position].append((accident, found.chance, starts))
-            for position, group in by_scenario.items():
-                self._choose(position, origin, others, group, len(origins))
+@cache
+def _bins_of_cells(count: int, each: int) -> Array:
+    return np.floor((polar.NODES + polar.STEP / 2) * count / 360 + each / 2).astype(int) % count
 
-    def _tally(self, accident: Accident, others: Array, found: Failing, causes: Array, starts: float) -> None:
-        scenario, weights, count = accident.scenario, accident.weights, len(self.rows)
-        if (key := (scenario.at, scenario.incident.id, scenario.outcome.id)) not in self.outcomes:
-            self.outcomes[key] = Direct(np.zeros((len(CAUSES), count)), np.zeros(count), np.zeros(count))
-        direct, whole = self.outcomes[key], float(weights.sum())
-        direct.frequency += whole
-        for greatest, load in ((direct.heat, found.heat), (direct.overpressure, found.overpressure)):
-            felt = load[:, 0] if load.shape[1] == 1 else load[:, weights > 0].max(axis=1)
-            greatest[others] = np.maximum(greatest[others], felt)
-        if starts:
-            direct.starts += starts
-            direct.causes[:, others] += causes[..., 0] * whole if causes.shape[2] == 1 else causes @ weights
-            self.failures[scenario.weather.id][others] += found.chance * weights
 
-    def _choose(
-        self, position: int, origin: Origin, others: Array, group: list[tuple[Accident, Array, Array]], origins: int
-    ) -> None:
-        """All of a scenario's starts if they are few, or else an even sample that favours rare scenarios."""
-        often, scenario = np.array([starts for _, _, starts in group]), group[0][0].scenario
-        whole = scenario.frequency * scenario.weather.probability / origins
-        due = math.ceil(self._density * (whole * often.sum()) ** 0.25 / math.sqrt(origins))
-        if np.count_nonzero(often) > due or position in self.sampled:
-            self.sampled[position] = self.sampled.get(position, 0) + often.sum(axis=0)
-            running, lot = np.cumsum(often), (position + 1 + 1009 * len(self.starts)) * _GOLDEN % 1
-            drawn = running.searchsorted((np.arange(due) + lot) / due * running[-1])
-            often = np.bincount(drawn, minlength=often.size).reshape(often.shape) * (running[-1] / due)
-        for (accident, chance, _), frequencies in zip(group, often, strict=True):
-            if len(winds := np.flatnonzero(frequencies)):
-                chances = np.zeros((len(winds), len(self.rows)), np.float32)
-                chances[:, others] = chance[:, winds % chance.shape[1]].T
-                case, stages = replace(accident.case, terms=(), chance=None), scenario.modelled.stages or ()
-                stage = stages.index(accident.case.terms) if accident.case.terms in stages else None
-                where = (origin.place, origin.stretch)
-                self.starts.append(Starts(position, case, stage, *where, winds, frequencies[winds], chances))
+class Start(NamedTuple):
+    """A case that can fail something: its ``frequency`` in each bin, and a row of ``chances`` for each of ``items``.
+
+    Its lethality is that of the scenario or of its ``stage``, and that of ``blasts``: for each the x and y of its
+    centre, its three shares, and its radius in each bin.
+    """
+
+    scenario: int
+    stage: int | None
+    period: Period | None
+    place: Place
+    stretch: int | None
+    frequency: Array
+    items: Array
+    chances: Array
+    blasts: list[Array]
+
+
+class Direct(NamedTuple):
+    """By scenario: its ``frequency``, that with which each of ``CAUSES`` fails each item, and the greatest heat and
+    overpressure at each. ``separations`` has the distances that each item's two thresholds ask for.
+    """
+
+    frequency: Array
+    causes: Array
+    loads: Array
+    separations: Array
+    starts: list[Start]
+
+
+def direct_failures(hazards: Hazards, plant: Plant, thresholds: Array, continuous: bool) -> Stage:
+    def inputs(task: Task) -> object:
+        points = shapely.multipoints([(station.place.x, station.place.y) for station in task.stations])
+        gap = shapely.distance(plant.shapes[plant.others(task.source.id)], points).min(initial=np.inf)
+        is_near = gap < max(_FARTHEST_LOAD, _BEYOND_DEATH * task.source.reaches.max())
+        return (plant.key, thresholds.tolist(), continuous) if is_near else None
+
+    return Stage("failures", inputs, partial(_direct, plant, thresholds, continuous))
+
+
+def _direct(plant: Plant, thresholds: Array, continuous: bool, source: Source, laid: Laid) -> Direct:
+    count, items, others = len(source.scenarios), len(plant.items), plant.others(source.id)
+    frequency, causes, loads = np.zeros(count), np.zeros((count, len(CAUSES), items)), np.zeros((count, 2, items))
+    origins, starts = [], []
+    for station, listed in laid:
+        accidents = accidents_of(source, listed, continuous, np.full(len(source.frequencies), station.share))
+        origins.append(Origin(station.place, station.releases, accidents))
+        exposed, known = Exposed(plant, station.place, others), dict[Blow, tuple[Failing, Array, Array]]()
+        for accident in accidents:
+            i, weights = accident.position, accident.weights
+            frequency[i] += weights.sum()
+            if accident.blow not in known:
+                found = exposed.failing(accident.blow)
+                known[accident.blow] = found, np.flatnonzero(found.chance.any(axis=1)), _by_cause(found)
+            found, hit, by_cause = known[accident.blow]
+            for greatest, load in zip(loads[i], (found.heat, found.overpressure), strict=True):
+                if load.any():
+                    felt = load[:, 0] if load.shape[1] == 1 else load[:, weights > 0].max(axis=1)
+                    greatest[others] = np.maximum(greatest[others], felt)
+            if len(hit):
+                causes[i][:, others] += (
+                    by_cause[..., 0] * weights.sum() if by_cause.shape[2] == 1 else by_cause @ weights
+                )
+                starts.append(
+                    _start(accident, station.place, station.stretch, continuous, others[hit], found.chance[hit])
+                )
+    separations = for_thresholds(plant, thresholds, source, origins)
+    return Direct(frequency, causes, loads, separations, [each for each in starts if each.chances.any()])
 
 
 def _by_cause(found: Failing) -> Array:
     """The chance of failure, shared among its causes in proportion to their own."""
     scale = found.chance / np.maximum(found.causes[0] + found.causes[1] + found.causes[2], 1e-300)
     return np.array([cause * scale for cause in found.causes])
+
+
+def _start(
+    accident: Accident, place: Place, stretch: int | None, continuous: bool, items: Array, chance: Array
+) -> Start:
+    case, stages = accident.case, accident.scenario.modelled.stages or ()
+    bins = Bins.of(len(case.wind.rose.probabilities), continuous)
+    often, blasts = bins.gathered(accident.cells), []
+    frequency = often.sum(axis=0)
+    per_frequency = 1 / np.maximum(frequency, 1e-300)
+    chances = chance * (frequency > 0) if chance.shape[1] == 1 else chance @ often * per_frequency
+    for blast in case.blasts:
+        bearing = math.radians(blast.upwind + 180 + place.north)
+        centre = place.x + blast.distance * math.sin(bearing), place.y + blast.distance * math.cos(bearing)
+        for radii, shares in blast.terms:
+            by_cell = np.maximum(radii, np.append(radii[1:], radii[0])) * accident.cells
+            blasts.append(np.concatenate([centre, shares, np.bincount(bins.of_cells, by_cell) * per_frequency]))
+    stage = stages.index(case.terms) if case.terms in stages else None
+    return Start(accident.position, stage, case.period, place, stretch, frequency, items, chances.astype("f4"), blasts)

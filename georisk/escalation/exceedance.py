@@ -4,13 +4,15 @@ within some angle of it.
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from georisk.arrays import Array
 from georisk.compiled import compiled
 from georisk.engine import polar
-from georisk.escalation.loads import NODES_EACH, WINDS, Blow, by_wind, reach_of, sizes_of
+from georisk.engine.cases import Place
+from georisk.escalation.loads import NODES_EACH, WINDS, Blow, Spots, by_wind, reach_of, sizes_of
 from georisk.footprints.interpolation import widest_angles
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
 from georisk.scenarios.effect import Quantity
@@ -72,6 +74,13 @@ def add_exceedance(
     ``cells`` is its frequency by wind, and ``upwind`` has a row of bearings for each radius.
     """
     if not (rows := int(radii.searchsorted(farthest(blow, levels[0]), side="right"))):
+        return
+    if any(load.table.is_lopsided for load in blow.loads):
+        points = (-1j * radii[:rows, None] * np.exp(-1j * np.radians(upwind[:rows]))).ravel()
+        spots, weights = Spots(Place("", 0.0, 0.0), np.column_stack([points.real, points.imag])), by_wind(cells)
+        greatest = reduce(np.maximum, (spots.load(load, blow.bearing) for load in blow.loads), spots.overpressure(blow))
+        for level, total in zip(levels, totals, strict=True):
+            total[:rows] += ((greatest >= level) * weights).sum(axis=1).reshape(rows, -1)
         return
     fixed = _NO_BLASTS
     if blow.bearing is not None:

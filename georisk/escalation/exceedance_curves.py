@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.preparation import Prepared
 from georisk.engine import polar
 from georisk.escalation.accidents import Origin
 from georisk.escalation.exceedance import add_exceedance, only
 from georisk.escalation.loads import Blow
+from georisk.escalation.targets import Occupied
 from georisk.scenarios.effect import Quantity
 from georisk.scenarios.scenario import Scenario
+from georisk.site.layout import Site
 
 _DECADE = np.array([1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8.5])
 LEVELS = {
@@ -57,17 +58,16 @@ def nearest_points(shapes: Array, origin: Origin) -> Array:
 class Curves:
     """``found`` has a row for each of ``LEVELS``, and a column for each receptor and then each building."""
 
-    def __init__(self, prepared: Prepared) -> None:
-        site, buildings = prepared.site, prepared.targets.buildings
+    def __init__(self, site: Site, buildings: Occupied | None) -> None:
         self.names = [(name, "receptor") for name in site.receptor_ids]
         self.names += [(name, "building") for name in (buildings.layer.ids if buildings else ())]
-        self._shapes = np.append(site.receptors, buildings.shapes if buildings else [])
+        self.shapes = np.append(site.receptors, buildings.shapes if buildings else [])
         self.found: dict[Kind, Array] = {}
 
     def add(self, origin: Origin, loads: dict[Kind, dict[Blow, Array]]) -> None:
         if not self.names:
             return
-        radius, upwind = origin.place.polar(*nearest_points(self._shapes, origin).T)
+        radius, upwind = origin.place.polar(*nearest_points(self.shapes, origin).T)
         order = np.argsort(radius)
         for kind, blows in loads.items():
             levels = LEVELS[kind.quantity].tolist()

@@ -10,6 +10,7 @@ import shapely
 from scipy.special import ndtr
 
 from georisk.arrays import Array
+from georisk.cache import key_of
 from georisk.engine.cases import Place
 from georisk.escalation.loads import Blow, Spots
 from georisk.physics.explosion import fragments
@@ -29,7 +30,7 @@ _LIQUEFIED_GAS = 500.0
 class Item(NamedTuple):
     """In SI. Its time to failure is exp(``log_seconds``) × (kW/m2) ** ``per_log_flux`` + ``fireproofing``.
 
-    ``unsprayed`` is the chance that no deluge cools it, and ``presence`` the share of the year that it is there.
+    ``unsprayed`` is the chance that no deluge cools it.
     """
 
     width: float
@@ -40,7 +41,6 @@ class Item(NamedTuple):
     per_log_flux: float
     fireproofing: float
     unsprayed: float
-    presence: float
 
 
 class Physics(NamedTuple):
@@ -80,12 +80,27 @@ def landucci_fire_failure(seconds: Array, duration: float | None, a: float, b: f
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """The items that can fail. ``congested`` holds the points at which clouds explode."""
+    """The items that can fail, while they are there. ``congested`` holds the points at which clouds explode.
 
+    ``volumes`` has that of each vessel or tank in m3, by its id, and None for any other item.
+    """
+
+    volumes: dict[str, float | None]
     shapes: Array
     items: Sequence[Item]
     physics: Physics
     congested: Array
+
+    @cached_property
+    def key(self) -> str:
+        return key_of(self.volumes, self.shapes, self.items, self.physics, self.congested)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.volumes)}
+
+    def others(self, source: str) -> Array:
+        return np.array([row for name, row in self.rows.items() if name != source], dtype=int)
 
     @cached_property
     def columns(self) -> Array:
@@ -133,18 +148,10 @@ class Plant:
 
 
 class Exposed:
-    """Items about one release, each perhaps moved. ``volume`` is that of the vessel there, if it is known."""
+    """Items about one release, each perhaps moved."""
 
-    def __init__(
-        self,
-        plant: Plant,
-        place: Place,
-        volume: float | None,
-        chosen: Array,
-        shifts: Array | None = None,
-        every: int = 1,
-    ) -> None:
-        self._plant, self._place, self._volume, self._chosen = plant, place, volume, chosen
+    def __init__(self, plant: Plant, place: Place, chosen: Array, shifts: Array | None = None, every: int = 1) -> None:
+        self._plant, self._place, self._volume, self._chosen = plant, place, plant.volumes.get(place.id), chosen
         self._shifts = np.zeros((len(chosen), 2)) if shifts is None else shifts
         points, self._starts = self._moved(plant.points_from(place))
         self._spots = Spots(place, points, every)
@@ -171,7 +178,7 @@ class Exposed:
             overpressure = self._greatest(self._spots.overpressure(blow))
             blasted = _counted(cozzani_blast_failure(overpressure, self._item["blast_a"], self._item["blast_b"]))
         hit = self._hit(blow.thrown)
-        chance = (1 - (1 - burnt) * (1 - hit) * (1 - blasted)) * self._item["presence"]
+        chance = 1 - (1 - burnt) * (1 - hit) * (1 - blasted)
         return Failing(chance, (burnt, blasted, hit), heat, overpressure)
 
     def _fire(self, load: Load, bearing: float | None) -> tuple[Array, Array]:
@@ -180,7 +187,9 @@ class Exposed:
             if load.model == "pool_fire" and flux.any():
                 # Smoke dims a flame only from outside. Within it the table is at its peak, or at its very edge kills
                 # with less than the fatal flux.
-                within = (flux > 0.9 * np.exp(load.table.values.max())) | (flux < 0.8 * physics.fatal_flux)
+                within = (
+                    flux > 0.9 * np.exp(max(side.values.max() for side in (load.table, load.table.right) if side))
+                ) | (flux < 0.8 * physics.fatal_flux)
                 in_flame = within & (self._spots.inside(load.fatal, bearing) > 0)
                 flux = np.maximum(flux, in_flame * physics.engulfed_flux)
             flux = self._greatest(flux)

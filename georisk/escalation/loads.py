@@ -14,7 +14,7 @@ from georisk.footprints import Footprint, Table
 from georisk.footprints.cloud import Stage
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_overpressure
 from georisk.scenarios.effect import Quantity
-from georisk.scenarios.loads import FAINTEST_BLAST, FAINTEST_HEAT, Load
+from georisk.scenarios.loads import FAINTEST_BLAST, FAINTEST_GAS, FAINTEST_HEAT, Load
 from georisk.scenarios.modelled import Modelled
 
 # These directions, 2.5 degrees apart, include the centres of 8, 12, 16 and 36 sectors.
@@ -124,7 +124,7 @@ class Spots:
         return np.abs((self.upwind[:, None] - WIND_FROM[:: self._every] + 180) % 360 - 180)
 
     def _laid(self, wind_from: Array) -> tuple[Array, Array]:
-        off_axis = np.radians(self.upwind[:, None] - wind_from)
+        off_axis = np.radians(wind_from - self.upwind[:, None])
         return self.radius[:, None] * np.cos(off_axis), self.radius[:, None] * np.sin(off_axis)
 
     def frame(self, bearing: float | None, is_round: bool = False) -> tuple[Array, Array]:
@@ -134,12 +134,17 @@ class Spots:
         return self._turning if bearing is None else self._laid(np.array([bearing + 180]))
 
     def load(self, load: Load, bearing: float | None) -> Array:
-        """Of heat or blast."""
         if (key := (load, bearing)) not in self._known:
-            near = self.radius <= reach_of(load.table, _FAINTEST[load.quantity]) + abs(load.centre)
+            near = self.radius <= reach_of(load.table, _FAINTEST.get(load.quantity, FAINTEST_GAS)) + abs(load.centre)
             x, y = self.frame(bearing, (load.table.is_round and load.centre == 0) or not near.any())
             self._known[key] = np.zeros(x.shape)
-            if self._every > 1 and x.shape[1] > 1 and load.centre == 0 and bearing is None:
+            if (
+                self._every > 1
+                and x.shape[1] > 1
+                and load.centre == 0
+                and bearing is None
+                and not load.table.is_lopsided
+            ):
                 self._known[key][near] = np.exp(_linearly(load.table, self.radius[near], self._off_axis[near]))
             else:
                 self._known[key][near] = load.at(x[near], y[near])

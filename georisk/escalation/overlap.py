@@ -1,150 +1,357 @@
-"""The deaths of a chain, with nobody dying twice, and its place on the F-N curve."""
+"""Chains laid over points, to find whom each kills that its first accident has not. Nobody dies twice."""
 
-from collections.abc import Sequence
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from georisk.arrays import Array
-from georisk.compiled import compiled
-from georisk.engine.cases import Case, Place
-from georisk.engine.societal import FnCurve
-from georisk.escalation.loads import WIND_FROM, sizes_of
-from georisk.footprints import Term
+from georisk.compiled import compiled, compiled_step
+from georisk.engine.cases import NEAREST, Place
+from georisk.escalation.chains import Chains
+from georisk.escalation.direct_failures import Bins
+from georisk.escalation.targets import Targets
+from georisk.escalation.victim_points import finest_step
+from georisk.footprints import Footprint, Term
+from georisk.footprints.field import by_side
+from georisk.risk.hazards import Hazards
+from georisk.workers import in_threads, worker_count
 
-_STEP, _RING_RATIO = 1.25, 1.04
-# Deaths found in two ways are taken as those of one accident if they are within this factor.
-_SAME_ACCIDENT = 3.0
+_RINGS = np.maximum(8 * (1.03 ** np.arange(330) - 1), NEAREST)
+_CELLS_A_BIN, _SHARP_CELLS = 4, 720
+# An event counts on a coarse lattice from so many steps away, well within the ring that the lattice serves.
+_NEAREST_STEPS = 9
+_ALL = np.float32(1 - 1e-6)
 
 
-class Probes:
-    """Points about one release. The ``exact`` keep their own distance, and the rest go to the nearest ring.
+class Points(NamedTuple):
+    """Rows of x, y and the step of their lattice, in whole tiles; and which of a footprint's shares each tile meets.
 
-    A row of lethality has a value for the unprotected at every point, then one indoors and one outdoors at each of the
-    last ``peopled``.
+    ``people`` has those at each point by day and by night, and ``audience`` numbers that of each tile.
     """
 
-    def __init__(self, place: Place, points: Array, exact: Array, peopled: int) -> None:
-        self._radius, self._upwind = place.polar(*points.T)
-        rounded = _RING_RATIO ** np.round(np.log(self._radius) / np.log(_RING_RATIO))
-        self._radii, self._ring = np.unique(np.where(exact, self._radius, rounded), return_inverse=True)
-        self._peopled = peopled
+    places: Array
+    measure: Array
+    people: Array
+    audience: Array
 
-    def table(self, terms: Sequence[Term]) -> Array:
-        """Lethality by measure, ring and angle off the wind."""
-        parts = [
-            (np.array(shares, np.float32), footprint.tabulate(self._radii[:rows], _STEP))
-            for footprint, shares in terms
-            if (rows := int(self._radii.searchsorted(footprint.reach, side="right")))
-        ]
-        table = np.zeros((3, *np.max([(0, 0), *(part.shape for _, part in parts)], axis=0)), np.float32)
-        for shares, part in parts:
-            table[:, : len(part), : part.shape[1]] += shares[:, None, None] * part
-        return table
+    @classmethod
+    def of(
+        cls, places: Array, tile: int, measure: int = 0, people: Array | None = None, audience: int = -1
+    ) -> "Points":
+        more, tiles = -len(places) % tile, -(-len(places) // tile)
+        padded = np.pad(np.pad(places, ((0, 0), (0, 3 - places.shape[1]))), ((0, more), (0, 0)), "edge")
+        counts = np.ones((2, len(padded))) if people is None else np.pad(people, ((0, 0), (0, more)))
+        return cls(padded, np.full(tiles, measure), counts.astype(np.float32), np.full(tiles, audience))
 
-    def read(self, table: Array, wind_from: float, row: Array) -> None:
-        _read(table, self._ring, self._upwind, wind_from, self._peopled, row)
-
-    def add_blasts(self, case: Case, wind: int, ambient: float, row: Array) -> None:
-        for blast in case.blasts:
-            gaps, largest = blast.gaps(self._radius, self._upwind), int(blast.energy.argmax())
-            # Every radius goes with the blast's size.
-            part = sizes_of(blast, ambient)[wind] / np.cbrt(blast.energy[largest] / ambient)
-            for radii, shares in blast.terms:
-                within = gaps < radii[largest] * part
-                people = within[len(gaps) - self._peopled :]
-                row += np.concatenate([within * shares[0], people * shares[1], people * shares[2]])
-        np.minimum(row, 1, out=row)
+    @classmethod
+    def joined(cls, parts: list["Points"]) -> "Points":
+        return cls(*(np.concatenate(each, axis=int(i == 2)) for i, each in enumerate(zip(*parts, strict=True))))
 
 
-def laid_from(case: Case, wind: int) -> float:
-    return float(WIND_FROM[wind] if case.wind.bearing is None else (case.wind.bearing + 180) % 360)
-
-
-@compiled
-def _read(table: Array, ring: Array, upwind: Array, wind_from: float, peopled: int, row: Array) -> None:
-    row[:] = 0
-    points, last = len(ring), int(180 / _STEP) - 1
-    for p in range(points):
-        if ring[p] < table.shape[1]:
-            off_axis = abs(upwind[p] - wind_from)
-            cell = min(int(min(off_axis, 360 - off_axis) / _STEP), last)
-            if cell < table.shape[2]:
-                for measure in range(3 if p >= points - peopled else 1):
-                    row[p + measure * peopled] = min(max(table[measure, ring[p], cell], 0.0), 1.0)
-
-
-@compiled
-def add_chains(
-    struck: Array,
-    later: Array,
-    endings: Array,
-    start: Array,
-    frequency: Array,
-    first: Array,
-    item: Array,
-    people: Array,
-    watched: int,
-    totals: Array,
-    at_watched: Array,
-    deaths: Array,
-) -> None:
-    """What these ``endings`` add to the lethality ``struck`` of their starts, if items have the lethality ``later``.
-
-    ``totals`` gains, at each probe, a row of the risk added and a row of what it would be if people could die twice.
-    ``at_watched`` gains the former by start, for the first probes. ``deaths`` is given the same two for each ending and
-    each row of ``people``, who are at the last probes.
+class Laid(NamedTuple):
+    """What chains add, by row and point. For people, also the deaths of each start and those that each ending adds,
+    by audience and period.
     """
-    probes = struck.shape[1]
-    killed, plain, offset = np.empty(probes, np.float32), np.empty(probes, np.float32), probes - people.shape[1]
-    for k in endings:
-        killed[:], plain[:] = 0, 0
-        for failure in range(first[k], first[k + 1]):
-            lethality = later[item[failure]]
-            for p in range(probes):
-                killed[p] += lethality[p] - killed[p] * lethality[p]
-                plain[p] += lethality[p]
-        dead, often, added, twice = struck[start[k]], frequency[k], totals[0], totals[1]
-        for p in range(probes):
-            killed[p] -= killed[p] * dead[p]
-            added[p] += often * killed[p]
-            twice[p] += often * plain[p]
-        for p in range(watched):
-            at_watched[start[k], p] += often * killed[p]
-        for group in range(len(people)):
-            once, summed, counts, some, every = (
-                np.float32(0),
-                np.float32(0),
-                people[group],
-                killed[offset:],
-                plain[offset:],
+
+    added: Array
+    before: Array
+    after: Array
+
+
+def _table(footprint: Footprint, radii: Array, bins: Bins | None) -> Array:
+    """Lethality by radius, and by angle all round from the axis to the left. It is a mean over any bin's winds."""
+    if footprint.is_round:
+        return footprint.lethality(radii, 0 * radii).astype(np.float32)[:, None]
+    cells = bins.number * _CELLS_A_BIN if bins else _SHARP_CELLS
+    if footprint.is_lopsided:
+        left, right = by_side(footprint, radii, 360 / cells)
+    else:
+        left = right = footprint.tabulate(radii, 360 / cells)
+    table = np.zeros((len(radii), cells + 4), np.float32)
+    table[:, 2 : 2 + left.shape[1]], table[:, cells + 2 - right.shape[1] : -2] = left, right[:, ::-1]
+    table[:, :2], table[:, -2:] = table[:, -4:-2], table[:, 2:4]
+    if bins:
+        return ((table[:, 1:-3] + table[:, 2:-2] + table[:, 3:-1] + (table[:, :-4] + table[:, 4:]) / 2) / 4).clip(0)
+    return table[:, 2:-2].clip(0)
+
+
+@lru_cache(maxsize=2048)
+def _on_rings(footprint: Footprint, bins: Bins | None) -> Array:
+    return _table(footprint, _RINGS[: _RINGS.searchsorted(footprint.reach, "right")], bins)
+
+
+class Overlap:
+    """Each start, and each later event in each weather, is an accident with a place and some terms."""
+
+    def __init__(self, chains: Chains, hazards: Hazards, targets: Targets) -> None:
+        self._chains, batches, self._places = chains, chains.batches, dict[Place, int]()
+        self._terms: list[list[tuple[int, Term, Bins | None, float]]] = []
+        bins = {len(b.bins.directions) // b.bins.each: b.bins for b in batches}
+        day_share, self._days = hazards.surroundings.day_share, []
+        for start in chains.starts:
+            found, weather = (scenario := hazards.scenarios[start.scenario]).modelled, scenario.weather
+            terms = found.stages[start.stage] if found.stages and start.stage is not None else found.terms
+            self._add(start.place, terms, found.bearing, bins[len(weather.rose.probabilities)])
+            self._days.append(day_share if start.period is None else float(start.period == "day"))
+        firsts = {}
+        for weather_id, own in dict.fromkeys((batch.weather, batch.bins) for batch in batches):
+            firsts[weather_id] = len(self._terms)
+            for row, place in chains.events:
+                later = targets.later[row][weather_id].modelled if row in targets.later else None
+                self._add(place, later.terms if later else (), later.bearing if later else None, own)
+        reaches = [max((s.reach for s in targets.later.get(row, {}).values()), default=0) for row, _ in chains.events]
+        self.reaches, self._finest = reaches, np.array([finest_step(reach) for reach in reaches])
+        sizes = np.array([(len(b.starts), len(b.endings.share), len(b.endings.sets)) for b in batches])
+        starts, endings, sets = (np.cumsum(sizes, axis=0) - sizes).T
+        self._batches = np.column_stack(
+            [starts, starts + sizes[:, 0], [firsts[b.weather] for b in batches], [b.bin for b in batches]]
+        )
+        self._directions = np.array([batch.bins.directions[batch.bin] for batch in batches])
+        self.start, self.frequency = (
+            np.concatenate([getattr(b, name) for b in batches]) for name in ("starts", "frequency")
+        )
+        self.sector = np.repeat([batch.bin // batch.bins.each for batch in batches], sizes[:, 0])
+        self.first = np.append(
+            np.concatenate([b.endings.first[:-1] + at for b, at in zip(batches, endings, strict=True)]),
+            sizes[:, 1].sum(),
+        )
+        self.share = np.concatenate([batch.endings.share for batch in batches])
+        self._chosen = np.concatenate([b.endings.chosen + at for b, at in zip(batches, sets, strict=True)]).astype("i4")
+        self._sets = np.concatenate([batch.endings.sets for batch in batches])
+        self._reached = np.bitwise_or.reduceat(self._sets[self._chosen], self.first[:-1])
+        self.day = np.array(self._days)[self.start]
+
+    def _add(self, place: Place, terms: tuple[Term, ...], bearing: float | None, bins: Bins) -> None:
+        number, smoothing = self._places.setdefault(place, len(self._places)), bins if bins.is_spread else None
+        laid = (smoothing, -1.0) if bearing is None else (None, (bearing + 180) % 360)
+        self._terms.append([(number, term, *laid) for term in terms if term[0].reach > 0])
+
+    @cached_property
+    def _blasts(self) -> tuple[Array, Array]:
+        rows = [blast for start in self._chains.starts for blast in start.blasts]
+        table = np.zeros((len(rows), max(map(len, rows), default=5)))
+        for padded, row in zip(table, rows, strict=True):
+            padded[: len(row)] = row
+        counts = [len(start.blasts) for start in self._chains.starts] + [0] * (len(self._terms) - len(self._days))
+        return np.cumsum([0, *counts]), table
+
+    def _packed(self, radii: Array | None) -> tuple[Array, ...]:
+        """With each place's own ``radii``, or else on the usual rings."""
+        numbers: dict[object, int] = {}
+        tables, terms = [np.zeros((0, 1), np.float32)], []
+        for place, (footprint, shares), bins, fixed in (term for own in self._terms for term in own):
+            if (key := (footprint, bins, radii is not None and place)) not in numbers:
+                near = None if radii is None else radii[place, : radii[place].searchsorted(footprint.reach, "right")]
+                numbers[key] = len(tables) if near is None or len(near) else 0
+                if numbers[key]:
+                    tables.append(_on_rings(footprint, bins) if near is None else _table(footprint, near, bins))
+            terms.append((place, numbers[key], fixed, *shares))
+        shapes = np.array([table.shape for table in tables])
+        offsets = np.cumsum(shapes.prod(axis=1)) - shapes.prod(axis=1)
+        # How far off the axis each table goes, at each ring or any beyond it.
+        spreads = [np.maximum.accumulate(((t > 0) * _off_axis(t.shape[1])).max(axis=1)[::-1])[::-1] for t in tables]
+        index = np.column_stack([offsets, shapes, np.cumsum(shapes[:, 0]) - shapes[:, 0]])
+        values, firsts = np.concatenate([table.ravel() for table in tables]), np.cumsum([0, *map(len, self._terms)])
+        return firsts, np.reshape(terms, (-1, 6)).astype(float), index, values, np.concatenate(spreads)
+
+    @cached_property
+    def _usual(self) -> tuple[Array, ...]:
+        return self._packed(None)
+
+    def lay(self, points: Points, row: Array, rows: int, is_exact: bool = False, factor: Array | float = 1.0) -> Laid:
+        """``row`` has the row, of so many, to which each start in each batch adds. Exact points keep their distance."""
+        places = np.array([(place.x, place.y, place.north) for place in self._places])
+        radii = np.tile(_RINGS, (len(places), 1))
+        if is_exact:
+            radii = np.sort(
+                np.maximum(np.hypot(*(np.unique(points.places[:, :2], axis=0) - places[:, None, :2]).T).T, NEAREST)
             )
-            for p in range(len(counts)):
-                once += counts[p] * some[p]
-                summed += counts[p] * every[p]
-            deaths[0, k, group], deaths[1, k, group] = once, summed
+        tables = self._packed(radii) if is_exact else self._usual
+        added, audiences = np.zeros((rows, len(points.places)), np.float32), points.audience.max(initial=-1) + 1
+        chains = (self._batches, self._directions, self.start, self.first, self.share, self._chosen, self._sets)
+        counts = (self._reached, row.astype(np.int64), self.frequency * factor, self.day, self._finest)
+        edges = np.ascontiguousarray((radii[:, 1:] + radii[:, :-1]) / 2)
+
+        def some(tiles: Array) -> tuple[Array, Array]:
+            before, after = (np.zeros((audiences, 2, len(each)), np.float32) for each in (self.start, self.share))
+            _lay(*[tiles, *points, places, edges, *tables, *self._blasts, *chains, *counts, added, before, after])
+            return before, after
+
+        # Two threads to a core even out the load; but deaths are summed in an order that no machine changes.
+        parts = 2 if audiences else 2 * worker_count()
+        found = in_threads(some, [np.arange(first, len(points.measure), parts) for first in range(parts)])
+        return Laid(added, *(sum(each[1:], each[0]) for each in zip(*found, strict=True)))
 
 
-def with_chains(curve: FnCurve, frequency: Array, before: Array, added: Array) -> FnCurve:
-    """The curve once accidents of this frequency, which killed ``before``, kill ``added`` more.
+@lru_cache(maxsize=16)
+def _off_axis(cells: int) -> Array:
+    """Of the far edge of each cell, in degrees."""
+    return np.minimum(np.arange(cells) + 1, cells - np.arange(cells)).astype(np.float32) * np.float32(360 / cells)
 
-    Each leaves the step nearest to its first deaths, so none counts twice. Where that step has too little to give, the
-    steps below make it up.
+
+@compiled_step
+def _view(points: Array, places: Array, edges: Array, tile: Array, radius: Array, ring: Array, upwind: Array) -> None:
+    """How a tile of points lies from each place. ``tile`` is given its nearest ring, the middle of its bearings, and
+    how far they lie from that.
     """
-    kept = (added > 0) & (frequency > 0)
-    if not kept.any():
-        return curve
-    frequency, before, added = frequency[kept], before[kept], added[kept]
-    deaths, or_more = curve.points()
-    held = or_more - np.append(or_more[1:], 0)
-    if len(deaths):
-        step = np.sqrt(deaths[1:] * deaths[:-1]).searchsorted(before)
-        listed = (before * _SAME_ACCIDENT > deaths[step]) & (before < _SAME_ACCIDENT * deaths[step])
-        before, wanted = np.where(listed, deaths[step], before), np.bincount(step, frequency * listed, len(deaths))
-        short = np.cumsum((wanted - held)[::-1])
-        owed = (short - np.minimum.accumulate(np.minimum(short, 0)))[::-1]
-        left = held - wanted - np.append(owed[1:], 0)
-        held = np.where(left > 1e-6 * held, left, 0.0)
-    moved = FnCurve()
-    moved.add(np.append(held, frequency), np.append(deaths, before + added))
-    moved.expected_deaths = curve.expected_deaths + float(frequency @ added)
-    return moved
+    for place in range(len(places)):
+        nearest, low, high = edges.shape[1], 0.0, 0.0
+        for p in range(radius.shape[1]):
+            east, north = points[p, 0] - places[place, 0], points[p, 1] - places[place, 1]
+            distance, below, above = math.sqrt(east * east + north * north), 0, edges.shape[1]
+            bearing = math.degrees(math.atan2(east, north)) - places[place, 2] if distance >= NEAREST else 0.0
+            while below < above:
+                middle = (below + above) // 2
+                below, above = (middle + 1, above) if edges[place, middle] < distance else (below, middle)
+            radius[place, p], ring[place, p], upwind[place, p] = distance, below, (bearing + 540) % 360
+            turn = (upwind[place, p] - upwind[place, 0] + 540) % 360 - 180
+            nearest, low, high = min(nearest, below), min(low, turn), max(high, turn)
+        tile[place, 0], tile[place, 1] = nearest, (upwind[place, 0] + (low + high) / 2 + 360) % 360
+        tile[place, 2] = (high - low) / 2 + 0.01
+
+
+@compiled
+def _lay(
+    tiles: Array, points: Array, measures: Array, people: Array, audiences: Array, places: Array, edges: Array,
+    firsts: Array, terms: Array, index: Array, values: Array, spreads: Array, first_blast: Array, blasts: Array,
+    batches: Array, directions: Array, start: Array, first: Array, share: Array, chosen: Array, sets: Array,
+    reached: Array, row: Array, frequency: Array, day: Array, finest: Array, added: Array, before: Array, after: Array,
+) -> None:  # fmt: skip
+    """In each tile and batch: the lethality of the later events and then, start by start, that of the first accident.
+
+    Sets of events that do the same in a tile are of one ``kind``: 0 kills nobody there, and 1 everybody.
+    """
+    size = len(points) // len(measures)
+    events, words, most, one, whole = len(finest), sets.shape[1], 1024, np.uint64(1), np.float32(1)
+    for b in range(len(batches)):
+        while most <= first[batches[b, 1]] - first[batches[b, 0]] + 2:
+            most *= 2
+    tile, radius = np.zeros((len(places), 3)), np.zeros((len(places), size))
+    ring, upwind = np.zeros((len(places), size), np.int64), np.zeros((len(places), size), np.float32)
+    later, killed = np.zeros((events, size), np.float32), np.zeros((most, size), np.float32)
+    work, masks, felt = np.zeros((6, size), np.float32), np.zeros((2, words), np.uint64), np.zeros(events, np.int64)
+    local, slots = np.zeros((len(sets), 2), np.int64), np.zeros((2 * most, 3), np.int64)
+    sums, met, step = np.zeros((most, 3)), np.zeros(most, np.int64), 0
+    struck, total, xs, ys, by_day, by_night = work[0], work[1], work[2], work[3], work[4], work[5]
+    for t in tiles:
+        at, measure, audience = t * size, measures[t], audiences[t]
+        _view(points[at:], places, edges, tile, radius, ring, upwind)
+        for p in range(size):
+            xs[p], ys[p], killed[1, p] = points[at + p, 0] - points[at, 0], points[at + p, 1] - points[at, 1], 1
+            by_day[p], by_night[p] = people[0, at + p], people[1, at + p]
+        for b in range(len(batches)):
+            count, kinds, step = 0, 2, step + 1
+            for word in range(words):
+                masks[0, word], masks[1, word] = 0, 0
+            for turn in range(events + batches[b, 1] - batches[b, 0]):
+                s, matters, is_struck = turn - events + batches[b, 0], False, False
+                for word in range(words if turn >= events else 0):
+                    matters |= (reached[s, word] & masks[0, word]) != 0
+                if turn >= events and not matters and audience < 0:
+                    continue
+                accident, place = batches[b, 2] + turn if turn < events else start[s], 0
+                for p in range(size):
+                    struck[p] = 0
+                for term in range(firsts[accident], firsts[accident + 1]):
+                    place, table, part = int(terms[term, 0]), int(terms[term, 1]), np.float32(terms[term, 3 + measure])
+                    offset, rings, cells, nearest = (
+                        index[table, 0],
+                        index[table, 1],
+                        index[table, 2],
+                        int(tile[place, 0]),
+                    )
+                    laid = directions[b] if terms[term, 2] < 0 else terms[term, 2]
+                    off_axis = min(abs(laid - tile[place, 1]), 360 - abs(laid - tile[place, 1])) - tile[place, 2]
+                    if nearest < rings and part != 0 and off_axis < spreads[index[table, 3] + nearest]:
+                        is_struck, ahead, per_degree = True, np.float32(laid + 360), np.float32(cells / 360)
+                        for p in range(size):
+                            cell = np.int32((ahead - upwind[place, p]) * per_degree)
+                            cell = min(cell - cells if cell >= cells else cell, cells - 1)
+                            value = values[np.uint64(offset + min(ring[place, p], rings - 1) * cells + cell)]
+                            struck[p] += part * value if ring[place, p] < rings else np.float32(0)
+                for k in range(first_blast[accident], first_blast[accident + 1]):
+                    x, y = np.float32(blasts[k, 0] - points[at, 0]), np.float32(blasts[k, 1] - points[at, 1])
+                    part, square = np.float32(blasts[k, 2 + measure]), np.float32(blasts[k, 5 + batches[b, 3]] ** 2)
+                    for p in range(size if part * square > 0 else 0):
+                        struck[p] += (
+                            part if (xs[p] - x) * (xs[p] - x) + (ys[p] - y) * (ys[p] - y) < square else np.float32(0)
+                        )
+                if turn < events:
+                    least, some, every = points[at, 2] * _NEAREST_STEPS * (points[at, 2] > finest[turn]), 0, 0
+                    for p in range(size if is_struck else 0):
+                        later[turn, p] = min(struck[p], whole) if radius[place, p] >= least else np.float32(0)
+                        some, every = some + (later[turn, p] > 0), every + (later[turn, p] >= _ALL)
+                    felt[count], count = turn, count + (some > 0)
+                    masks[0, turn >> 6] |= np.uint64(some > 0) << np.uint64(turn & 63)
+                    masks[1, turn >> 6] |= np.uint64(every == size) << np.uint64(turn & 63)
+                    continue
+                spared, dead_by_day, dead_by_night = np.int32(0), np.float32(0), np.float32(0)
+                for p in range(size):
+                    dead = min(struck[p], whole)
+                    dead_by_day, dead_by_night = dead_by_day + by_day[p] * dead, dead_by_night + by_night[p] * dead
+                    struck[p], spared = whole - dead, spared + np.int32(dead < _ALL)
+                if audience >= 0:
+                    before[audience, 0, s] += dead_by_day
+                    before[audience, 1, s] += dead_by_night
+                distinct = 0
+                for ending in range(np.uint64(first[s]), np.uint64(first[s + 1] if matters and spared else 0)):
+                    found = np.uint64(chosen[ending])
+                    if local[found, 0] != step:
+                        mark, is_fatal = np.int64(0), False
+                        for word in range(words):
+                            mark = (
+                                mark ^ (mark >> 31) ^ np.int64(sets[found, word] & masks[0, word])
+                            ) * 0x1E3779B97F4A7C15
+                            is_fatal |= (sets[found, word] & masks[1, word]) != 0
+                        local[found, 0], local[found, 1], slot = step, is_fatal, (mark >> 40) & (2 * most - 1)
+                        if mark and not is_fatal:
+                            while slots[slot, 0] == step and slots[slot, 1] != mark:
+                                slot = (slot + 1) & (2 * most - 1)
+                            if slots[slot, 0] != step:
+                                slots[slot, 0], slots[slot, 1], slots[slot, 2] = step, mark, kinds
+                                for p in range(size):
+                                    killed[kinds, p] = 0
+                                for k in range(count):
+                                    e = np.uint64(felt[k])
+                                    if sets[found, felt[k] >> 6] >> np.uint64(felt[k] & 63) & one:
+                                        for p in range(size):
+                                            killed[kinds, p] += later[e, p] * (whole - killed[kinds, p])
+                                kinds += 1
+                            local[found, 1] = slots[slot, 2]
+                    kind = np.uint64(local[found, 1])
+                    if kind and sums[kind, 2] == 0:
+                        met[distinct], distinct, dead_by_day, dead_by_night = (
+                            kind,
+                            distinct + 1,
+                            np.float32(0),
+                            np.float32(0),
+                        )
+                        for p in range(size if audience >= 0 else 0):
+                            dead = struck[p] * killed[kind, p]
+                            dead_by_day, dead_by_night = (
+                                dead_by_day + by_day[p] * dead,
+                                dead_by_night + by_night[p] * dead,
+                            )
+                        sums[kind, 0], sums[kind, 1] = dead_by_day, dead_by_night
+                    sums[kind, 2] += share[ending]
+                    if audience >= 0:
+                        after[audience, 0, ending] += sums[kind, 0]
+                        after[audience, 1, ending] += sums[kind, 1]
+                if distinct:
+                    for p in range(size):
+                        total[p] = 0
+                    for k in range(distinct):
+                        kind = np.uint64(met[k])
+                        weight, sums[kind, 2] = np.float32(sums[kind, 2] * frequency[s]), 0
+                        for p in range(size):
+                            total[p] += weight * killed[kind, p]
+                    days, nights, into, start_at = (
+                        np.float32(day[s]),
+                        np.float32(1 - day[s]),
+                        np.uint64(row[s]),
+                        np.uint64(at),
+                    )
+                    for p in range(np.uint64(size)):
+                        added[into, start_at + p] += (days * by_day[p] + nights * by_night[p]) * struck[p] * total[p]

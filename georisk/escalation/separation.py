@@ -1,17 +1,17 @@
 """How far each item must be from a source."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from georisk.arrays import Array
 from georisk.escalation.accidents import Origin
-from georisk.escalation.direct_failures import Pairs
 from georisk.escalation.exceedance import circles_of
+from georisk.escalation.failure import Exposed, Plant
 from georisk.escalation.loads import WINDS, Blow, reach_of, sizes_of
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
+from georisk.risk.hazards import Source
 from georisk.scenarios.effect import Quantity
 
 # An item is tried at these distances, and then at so many between the two that hold the answer.
@@ -22,48 +22,38 @@ _FIERCEST = np.log(1000.0)
 _NEGLIGIBLE = 0.005
 
 
-class Separations(NamedTuple):
-    """Metres, for every item."""
-
-    distance: Array
-    for_heat: Array
-    for_blast: Array
-    for_frequency: Array
-
-
-def separations_from(source: str, origins: list[Origin], pairs: Pairs) -> Separations:
-    site, targets = pairs.prepared.site, pairs.prepared.targets
-    assert targets.plant is not None
-    shapes, releasing = targets.plant.shapes, site.shape_of(source)
-    distance = shapely.distance(site.equipment.get(source, releasing), shapes)
-    start, end = shapely.get_coordinates(shapely.shortest_line(releasing, shapes)).reshape(-1, 2, 2).transpose(1, 0, 2)
+def _rays(source: Source, shapes: Array) -> tuple[Array, Array, Array]:
+    """From the source to each item: where the way starts, its direction, and its length."""
+    start, end = (
+        shapely.get_coordinates(shapely.shortest_line(source.shape, shapes)).reshape(-1, 2, 2).transpose(1, 0, 2)
+    )
     span = np.hypot(*(end - start).T)
     # What touches the source moves off towards its own middle, or else northwards.
     away = np.where(span[:, None] > 0.1, end - start, shapely.get_coordinates(shapely.centroid(shapes)) - start)
     away[np.hypot(*away.T) < 0.1] = (0, 1)
-    away /= np.hypot(*away.T)[:, None]
-    # Loads spread from a tank's middle, and distances are from its wall.
-    inset = span - distance
+    return start, away / np.hypot(*away.T)[:, None], span
+
+
+def for_thresholds(plant: Plant, thresholds: Array, source: Source, origins: list[Origin]) -> Array:
+    """A row for heat and one for blast: how many metres farther off each item must be, or less than none."""
+    (start, away, span), (heats, blasts) = _rays(source, plant.shapes), thresholds
     blows = {accident.blow for origin in origins for accident in origin.accidents}
     fires = {load for blow in blows for load in blow.of_kind(Quantity.HEAT_FLUX)}
-    tables = {load.table for load in fires if (load.duration or np.inf) >= targets.plant.physics.shortest_fire}
-    heats, blasts = np.array([(t.heat_threshold, t.blast_threshold) for t in targets.items]).T
-    for_heat, for_blast = np.zeros((2, len(shapes)))
+    tables = {load.table for load in fires if (load.duration or np.inf) >= plant.physics.shortest_fire}
+    for_heat, for_blast = np.zeros((2, len(span)))
     for level in np.unique(heats).tolist():
         for_heat[heats == level] = max((reach_of(table, level) for table in tables), default=0.0)
     for load in fires:
         if load.duration and load.table not in tables:
             # A short fire counts only where it is fierce enough to fail the bare item before it ends.
-            for i, item in enumerate(targets.plant.items):
+            for i, item in enumerate(plant.items):
                 if (fierce := (np.log(load.duration) - item.log_seconds) / item.per_log_flux) < _FIERCEST:
                     for_heat[i] = max(for_heat[i], reach_of(load.table, max(1000 * np.exp(fierce), heats[i])))
     for level in np.unique(blasts).tolist():
         rows = blasts == level
         turning = max((abs(c) + radius for blow in blows for c, radius in circles_of(blow, level)), default=0.0)
         for_blast[rows] = np.maximum(turning, _past_congestion(origins, level, start[rows], away[rows]))
-    needed = _for_frequency(source, origins, pairs, distance, away)
-    for_heat, for_blast = np.maximum(np.array([for_heat, for_blast]) - inset, 0).round(6)
-    return Separations(distance, for_heat, for_blast, needed)
+    return np.array([for_heat, for_blast]) - span
 
 
 def _past_congestion(origins: list[Origin], level: float, start: Array, away: Array) -> Array:
@@ -83,8 +73,11 @@ def _past_congestion(origins: list[Origin], level: float, start: Array, away: Ar
     return found
 
 
-def _for_frequency(source: str, origins: list[Origin], pairs: Pairs, distance: Array, away: Array) -> Array:
-    limit, others = pairs.prepared.study.spec.escalation.separation_frequency, pairs.others(source)
+def for_frequency(
+    plant: Plant, presence: Array, source: Source, origins: list[Origin], distance: Array, limit: float
+) -> Array:
+    """The distance of each item from which the source fails it less often than the limit."""
+    others, (_, away, _) = plant.others(source.id), _rays(source, plant.shapes)
     weights: dict[tuple[Origin, Blow], Array] = defaultdict(lambda: np.zeros(WINDS))
     for origin in origins:
         for accident in origin.accidents:
@@ -106,11 +99,11 @@ def _for_frequency(source: str, origins: list[Origin], pairs: Pairs, distance: A
         shifts = ((tried - distance[chosen, None])[..., None] * away[chosen, None]).reshape(-1, 2)
         found = np.zeros(tried.size)
         for origin, blows in by_origin.items():
-            exposed = pairs.exposed(origin.place, np.repeat(chosen, tried.shape[1]), shifts, _EVERY)
+            exposed = Exposed(plant, origin.place, np.repeat(chosen, tried.shape[1]), shifts, _EVERY)
             for blow, often in blows:
                 chance = exposed.failing(blow).chance
                 found += chance[:, 0] * often.sum() if chance.shape[1] == 1 else chance @ often
-        return found.reshape(tried.shape)
+        return found.reshape(tried.shape) * presence[chosen, None]
 
     # The item's own distance is tried too, so that the answer lies on the right side of it.
     tried = np.sort(np.column_stack([np.tile(_LADDER, (len(others), 1)), distance[others]]))

@@ -1,108 +1,90 @@
-"""Going through every source, for what its accidents do to equipment, receptors, buildings and the ground."""
+"""Going through every source, for its loads on receptors, buildings and the ground, and for separations."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-from georisk.assessment.additions import Additions
-from georisk.assessment.preparation import Prepared
-from georisk.escalation.accidents import Measure, Origin, origins_of
+import numpy as np
+
+from georisk.arrays import Array
+from georisk.escalation.accidents import Origin, origins_of
 from georisk.escalation.buildings import BuildingRisks
-from georisk.escalation.direct_failures import Found, Pairs
-from georisk.escalation.exceedance_curves import Curves, by_kind
+from georisk.escalation.exceedance_curves import Curves, Kind, by_kind
 from georisk.escalation.load_contours import Contours
-from georisk.escalation.separation import Separations, separations_from
-from georisk.findings import caution, cautions_to
-from georisk.scenarios.scenario import Progress, Scenario
+from georisk.escalation.separation import for_frequency
+from georisk.escalation.targets import Targets
+from georisk.findings import cautions_to
+from georisk.risk.hazards import Hazards
+from georisk.site.drawing import Outputs
+from georisk.study.escalation import ExceedanceSpec, LoadKeys
 from georisk.workers import in_parallel
 
-LOADING = "Finding the loads"
 # About the seconds that one scenario takes.
 _EACH = 1.5e-3
+# Contours, unlike targets, are wanted all along a line.
+_WIDEST_FOR_CONTOURS = 250.0
 
 
-class Loaded:
-    """The receptors, buildings and contours, as each origin's accidents are added."""
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """``levels`` are those of the contours, and ``distances`` goes by source and item."""
 
-    def __init__(self, prepared: Prepared, later: Sequence[Scenario]) -> None:
-        buildings, self.later = prepared.targets.buildings, later
-        self._curves = Curves(prepared)
-        self._contours = None if prepared.study.spec.exceedance is None else Contours(prepared, later)
-        self._buildings = None if buildings is None else BuildingRisks(prepared, buildings)
+    hazards: Hazards
+    targets: Targets
+    spec: LoadKeys
+    levels: dict[Kind, list[float]]
+    distances: Array
+    later: list[Origin]
 
-    def add(self, origin: Origin) -> None:
-        loads = by_kind(origin) if self._curves.names or self._contours else {}
-        self._curves.add(origin, loads)
-        if self._contours:
-            self._contours.add(origin, loads)
-        if self._buildings:
-            self._buildings.add(origin)
+    def results(self) -> tuple[Outputs, Array]:
+        """With the separation that each source and item need for the frequency of failure."""
+        (curves, contours, buildings), count = self._empty(), len(self.hazards.sources)
+        needed, spec = np.zeros(self.distances.shape), self.spec.exceedance
+        # A line takes longest.
+        tasks = sorted(
+            range(count + bool(self.later)), key=lambda i: i < count and not self.hazards.sources[i].shape.length
+        )
+        for i, found in zip(
+            tasks, in_parallel(Loading._of, self, tasks, len(self.hazards.scenarios) * _EACH), strict=True
+        ):
+            for kind, curve in found[0].items():
+                curves.found[kind] = curves.found.get(kind, 0) + curve
+            for kind, tables in found[1].items():
+                contours.found[kind] += tables
+            if buildings:
+                buildings.found += found[2]
+            needed[i : i + 1] = found[3]
+        tables, layers = {"exceedance": curves.table()} if curves.names else {}, {}
+        if spec is not None:
+            layers["load_contours"] = contours.layer(self.hazards.site.frame, spec.frequencies)
+        if buildings:
+            layers["buildings"] = buildings.layer(curves, self.hazards, (spec or ExceedanceSpec()).frequencies[0])
+            tables["buildings"] = layers["buildings"].table
+        return (tables, layers), needed
 
-    @property
-    def found(self) -> tuple[Any, ...]:
-        return tuple(part and part.found for part in (self._curves, self._contours, self._buildings))
+    def _empty(self) -> tuple[Curves, Contours, BuildingRisks | None]:
+        buildings = self.targets.buildings
+        return (
+            Curves(self.hazards.site, buildings),
+            Contours(self.levels),
+            BuildingRisks(self.targets) if buildings else None,
+        )
 
-    def merge(self, found: tuple[Any, ...]) -> None:
-        curves, rosettes, harm = found
-        for kind, curve in curves.items():
-            self._curves.found[kind] = self._curves.found.get(kind, 0) + curve
-        if self._contours:
-            for kind, more in rosettes.items():
-                self._contours.found[kind] += more
-        if self._buildings:
-            self._buildings.found += harm
-
-    def results(self) -> Additions:
-        found = Additions({"exceedance": self._curves.table()} if self._curves.names else {})
-        if self._contours:
-            found.layers["load_contours"] = self._contours.layer()
-        if self._buildings:
-            found.layers["buildings"] = layer = self._buildings.layer(self._curves)
-            found.tables["buildings"] = layer.table
-        return found
-
-
-class _Swept(NamedTuple):
-    pairs: Found
-    separations: Separations | None
-    loads: tuple[Any, ...]
-    cautions: list[str]
-
-
-def sweep(
-    prepared: Prepared, measure: Measure, loaded: Loaded | None, progress: Progress
-) -> tuple[Pairs, dict[str, Separations]]:
-    """With nothing to be ``loaded``, only the pairs are found."""
-    pairs, separations, sources = Pairs(prepared), {}, list(prepared.site.places)
-    # A worker that starts afresh is sent all this, so it holds no more than the work needs.
-    context = (_light(prepared), measure, None if loaded is None else loaded.later)
-    swept = in_parallel(_from_source, context, sources, len(prepared.scenarios) * _EACH)
-    for done, (source, found) in enumerate(zip(sources, swept, strict=True), 1):
-        pairs.merge(found.pairs)
-        if found.separations is not None:
-            separations[source] = found.separations
-        if loaded:
-            loaded.merge(found.loads)
-        for message in found.cautions:
-            caution(message)
-        progress(LOADING, done, len(sources))
-    return pairs, separations
-
-
-def _light(prepared: Prepared) -> Prepared:
-    return replace(prepared, population=None, audiences={})
-
-
-def _from_source(context: tuple[Prepared, Measure, Sequence[Scenario] | None], source: str) -> _Swept:
-    prepared, measure, later = context
-    pairs, heard = Pairs(prepared), dict[str, None]()
-    with cautions_to(heard.setdefault):
-        origins = origins_of(prepared, source, measure)
-        pairs.add(source, origins)
-        if later is None:
-            return _Swept(pairs.found, None, (), list(heard))
-        loaded = Loaded(prepared, later)
-        for origin in origins:
-            loaded.add(origin)
-        separations = separations_from(source, origins, pairs) if pairs.rows else None
-    return _Swept(pairs.found, separations, loaded.found, list(heard))
+    def _of(self, i: int) -> tuple[Any, ...]:
+        """For the source at this position; or, beyond the last, for the later events."""
+        (curves, contours, buildings), plant, origins, needed = self._empty(), self.targets.plant, self.later, 0.0
+        # The models' warnings have been heard with the direct failures.
+        with cautions_to(lambda message: None):
+            if i < len(self.hazards.sources):
+                source = self.hazards.sources[i]
+                passed = [*curves.shapes, *(plant.shapes[plant.others(source.id)] if plant else ())]
+                origins = origins_of(self.hazards, source, passed, _WIDEST_FOR_CONTOURS if self.levels else np.inf)
+                if plant and plant.items:
+                    limit = self.spec.escalation.separation_frequency
+                    needed = for_frequency(plant, self.targets.presence, source, origins, self.distances[i], limit)  # type: ignore[assignment]
+            for origin in origins:
+                loads = by_kind(origin) if curves.names or self.levels else {}
+                curves.add(origin, loads)
+                contours.add(origin, loads)
+                if buildings:
+                    buildings.add(origin)
+        return curves.found, contours.found, buildings and buildings.found, needed

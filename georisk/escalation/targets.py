@@ -3,31 +3,31 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from georisk import cache
 from georisk.arrays import Array
 from georisk.escalation import failure
 from georisk.escalation.figures import IMMUNE, USUAL_BUILDING, USUAL_CLASS, Figures
 from georisk.escalation.occupants import BuildingType
 from georisk.escalation.secondary_events import LaterEvent, is_vessel, later_event
-from georisk.findings import Findings, InputError, caution, cautions_to, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, cautions_to, some_of, suggestion
 from georisk.frequency.protection import unavailability
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of, gas_density
 from georisk.generation.outcomes import Conventions
 from georisk.gis.layers.buildings import Buildings, occupied_buildings
 from georisk.harm.damage import equipment_damage
 from georisk.rules import Rules
-from georisk.site.equipment import Equipment
+from georisk.scenarios.scenario import Scenario, scenarios_of
+from georisk.site.equipment import Equipment, own_catalogue
 from georisk.site.layers import FAR_AWAY, SUSPECT_POSITION, GivenLayers, load_layer
 from georisk.site.layout import Site
 from georisk.study.equipment import HOURS_A_YEAR
 from georisk.study.escalation import LoadKeys
 from georisk.study.loading import Study
-from georisk.substances import Catalogue
 
 # With more items than this, the matrix is worked out only when asked for.
 MOST_ITEMS = 100
@@ -35,7 +35,7 @@ _USUAL_WIDTH = 1.0
 
 
 class Target(NamedTuple):
-    """An item that can fail. ``volume`` is that of a vessel or tank, in m3."""
+    """An item that can fail. ``volume`` is that of a vessel or tank, in m3, and ``presence`` its share of the year."""
 
     id: str
     kind: str
@@ -43,6 +43,7 @@ class Target(NamedTuple):
     volume: float | None
     heat_threshold: float
     blast_threshold: float
+    presence: float
     item: failure.Item
     later: LaterEvent | None
 
@@ -61,24 +62,41 @@ class Occupied:
 class Targets:
     """The equipment and buildings that loads act on. ``plant`` holds ``items`` in the same order.
 
-    ``rules`` keeps its own record of the figures that later events use.
+    ``rules`` keeps its own record of the figures that later events use. ``later`` has, for each item that does
+    anything when it fails, its scenario in each weather class.
     """
 
     needs_loads: bool = False
-    files: tuple[Path, ...] = ()
     understood: dict[str, str] = field(default_factory=dict)
     figures: Figures = field(default_factory=lambda: Figures(LoadKeys()))
     rules: Rules | None = None
     items: list[Target] = field(default_factory=list)
     plant: failure.Plant | None = None
     buildings: Occupied | None = None
+    later: dict[int, dict[str, Scenario]] = field(default_factory=dict)
+
+    @property
+    def presence(self) -> Array:
+        return np.array([target.presence for target in self.items])
+
+    @property
+    def thresholds(self) -> Array:
+        """A row for heat and one for blast."""
+        return np.reshape([(target.heat_threshold, target.blast_threshold) for target in self.items], (-1, 2)).T
+
+    def later_ranges(self, site: Site) -> list[shapely.Geometry]:
+        """The ground on which each item's later event can kill."""
+        reaches = {self.items[row].id: max(s.reach for s in by_class.values()) for row, by_class in self.later.items()}
+        shapes = (site.equipment[name] for name in reaches)
+        origins = [shape if shapely.get_dimensions(shape) == 1 else shape.centroid for shape in shapes]
+        return [origin.buffer(reach * 1.002) for origin, reach in zip(origins, reaches.values(), strict=True)]
 
 
 def read_targets(
     study: Study, given: GivenLayers, site: Site | None, equipment: Equipment | None, rules: Rules, findings: Findings
 ) -> Targets:
     spec, figures, rules = study.spec, Figures(study.spec), replace(rules, used={})
-    _check_settings(study, given, findings)
+    _check_settings(study, equipment, findings)
     layer = load_layer(study, "buildings", given, occupied_buildings, findings)
     if site is None or findings.problems:
         return Targets()
@@ -93,13 +111,36 @@ def read_targets(
     if buildings is not None:
         understood["Buildings"] = f"{len(buildings.names)}, of the types {some_of(dict.fromkeys(buildings.names))}"
     needs_loads = any(each is not None for each in (plant, buildings, spec.exceedance))
-    return Targets(needs_loads, (), understood, figures, rules, items, plant, buildings)
+    return Targets(needs_loads, understood, figures, rules, items, plant, buildings)
 
 
-def _check_settings(study: Study, given: GivenLayers, findings: Findings) -> None:
+def with_later_events(targets: Targets, study: Study, findings: Findings) -> Targets:
+    own, events = Findings(), {row: target.later for row, target in enumerate(targets.items) if target.later}
+    if not events or targets.rules is None:
+        return targets
+    spec = study.spec.model_copy(update={"incidents": [event.incident for event in events.values()]})
+    copy = replace(study, spec=spec, origins=tuple(event.origin for event in events.values()))
+    rows, later = {event.incident.id: row for row, event in events.items()}, dict[int, dict[str, Scenario]]()
+    for scenario in scenarios_of(copy, targets.rules, None, True, own, lambda *_: None):
+        later.setdefault(rows[scenario.incident.id], {})[scenario.weather.id] = scenario
+    for subject, messages in own.warnings_by_subject().items():
+        for message in messages:
+            findings.add(message, subject)
+    for problem in own.problems:
+        if study.spec.escalation.in_risk:
+            findings.refuse(f"{problem} This is for escalation; or write on_failure: nothing for the item.")
+        else:
+            findings.warn(
+                UNDERSTATED("later-event-not-modelled"),
+                f"What follows if an item fails cannot be modelled, so no chain goes on from it: {problem}",
+            )
+    return replace(targets, later=later)
+
+
+def _check_settings(study: Study, equipment: Equipment | None, findings: Findings) -> None:
     spec, figures = study.spec, Figures(study.spec)
     settings = spec.escalation
-    if settings.in_risk and study.is_whole and spec.layers.equipment is None and given.equipment is None:
+    if settings.in_risk and study.is_whole and equipment is None and not findings.problems:
         findings.refuse(f"{study.place('escalation')}: there is no equipment layer whose items could fail. Add one.")
     if settings.in_risk and settings.matrix is False:
         findings.refuse(f"{study.place('escalation', 'matrix')}: risk needs the matrix. Write in_risk: false as well.")
@@ -116,8 +157,9 @@ def _has_matrix(study: Study, equipment: Equipment, findings: Findings) -> bool:
     if settings.matrix is not None or settings.in_risk or len(equipment.items) <= MOST_ITEMS:
         return settings.matrix is not False
     findings.warn(
+        INPUT("escalation-left-out", ()),
         f"With more than {MOST_ITEMS} items, escalation and exceedance are left out to save time. For them write "
-        "escalation: {matrix: true, in_risk: false}, or escalation: true to count later accidents in risk as well."
+        "escalation: {matrix: true, in_risk: false}, or escalation: true to count later accidents in risk as well.",
     )
     return False
 
@@ -129,9 +171,12 @@ def _occupied(layer: Buildings, site: Site, figures: Figures, findings: Findings
         with findings.gather(partial(str, place)):
             types[name] = BuildingType.of(name, figures)
     if untyped := some_of(ids[[name is None for name in layer.types]]):
-        findings.warn(f"These buildings have no type, so each counts as an {USUAL_BUILDING}: {untyped}.")
+        findings.warn(
+            INPUT("buildings-without-type", ()),
+            f"These buildings have no type, so each counts as an {USUAL_BUILDING}: {untyped}.",
+        )
     if far := some_of(ids[shapely.distance(shapes, site.sources) > FAR_AWAY]):
-        findings.warn(f"Buildings far from any release: {far}. {SUSPECT_POSITION}")
+        findings.warn(INPUT("buildings-far-away", ()), f"Buildings far from any release: {far}. {SUSPECT_POSITION}")
     return Occupied(layer, shapes, names, [types[name] for name in names if name in types])
 
 
@@ -149,35 +194,47 @@ def _plant(items: list[Target], site: Site, figures: Figures, rules: Rules) -> f
     )
     congested = np.empty(0, dtype=object) if site.congestion is None else site.congestion.parts_in(site.frame)[0]
     shapes = np.array([site.equipment[target.id] for target in items], dtype=object)
-    return failure.Plant(shapes, [target.item for target in items], physics, shapely.centroid(congested))
+    volumes = {target.id: target.volume for target in items}
+    return failure.Plant(volumes, shapes, [target.item for target in items], physics, shapely.centroid(congested))
 
 
 def _items(study: Study, equipment: Equipment, figures: Figures, rules: Rules, findings: Findings) -> list[Target]:
-    spec, catalogue, targets, immune = study.spec, Catalogue(), [], []
-    # A fault in the study's own substances is reported at their line, later.
-    with Findings().gather(), cautions_to(lambda message: None):
-        catalogue = Catalogue({name: substance.given for name, substance in spec.substances.items()})
-    features = dict(zip(equipment.layer.ids, equipment.layer.features, strict=True))
+    spec, catalogue, targets, immune = study.spec, own_catalogue(study), [], []
+
+    def followed(item: Item, place: str) -> tuple[Contents | None, float | None, LaterEvent | None]:
+        conventions, contents, later = (
+            Conventions(spec.weather.air, rules.changed(item.spec.figures), False),
+            None,
+            None,
+        )
+        try:
+            with cautions_to(lambda message: None):
+                contents = contents_of(
+                    item, catalogue.find(item.spec.substance or ""), conventions.air, conventions.rules
+                )
+                later = later_event(item, contents, conventions, place)
+        except InputError as error:
+            if spec.escalation.in_risk and item.spec.on_failure != "nothing":
+                raise InputError(f"for escalation, {error} Or write on_failure: nothing for it.") from None
+            caution(
+                UNDERSTATED("later-event-not-known"),
+                f"Too little is known of an item to say what follows if it fails, so no chain goes on: {error}",
+            )
+        return contents, _volume(item, contents, rules), later
+
     for given in equipment.items:
-        item, place = replace(given, defaults={}), f"{equipment.layer.label}, {features[given.id]}"
-        conventions = Conventions(spec.weather.air, rules.changed(item.spec.figures), False)
+        item, place = replace(given, defaults={}), equipment.origins[given.id]
         with findings.gather(partial(str, place), item.id):
             if (kind := _class_of(item, figures)) == IMMUNE:
                 immune.append(item.id)
                 continue
-            contents = later = None
-            try:
-                with cautions_to(lambda message: None):
-                    substance = catalogue.find(item.spec.substance or "")
-                    contents = contents_of(item, substance, conventions.air, conventions.rules)
-                    later = later_event(item, contents, conventions, place)
-            except InputError as error:
-                if spec.escalation.in_risk and item.spec.on_failure != "nothing":
-                    raise InputError(f"for escalation, {error} Or write on_failure: nothing for it.") from None
-                caution(f"Too little is known of an item to say what follows if it fails, so no chain goes on: {error}")
-            targets.append(_target(item, kind, contents, _volume(item, contents, rules), later, figures))
+            key = cache.key_of("later", equipment.keys[item.id], place, spec.escalation.in_risk)
+            targets.append(_target(item, kind, *cache.once(key, partial(followed, item, place), rules.used), figures))
     if immune:
-        findings.warn(f"These items are of the class none, so no other's accident fails them: {some_of(immune)}.")
+        findings.warn(
+            INPUT("items-immune", immune),
+            f"These items are of the class none, so no other's accident fails them: {some_of(immune)}.",
+        )
     return targets
 
 
@@ -185,7 +242,8 @@ def _class_of(item: Item, figures: Figures) -> str:
     kind = item.spec.escalation_class or figures.of_type(item.type)[0]
     if kind is None:
         caution(
-            f"An item's type has no class for escalation, so it counts as {USUAL_CLASS}. Give its escalation_class."
+            INPUT("no-escalation-class"),
+            f"An item's type has no class for escalation, so it counts as {USUAL_CLASS}. Give its escalation_class.",
         )
     figures.check_class(kind or USUAL_CLASS)
     return kind or USUAL_CLASS
@@ -223,7 +281,7 @@ def _target(
         unsprayed = figures["deluge_unavailability"]
     presence = 1.0 if spec.hours_per_year is None else min(spec.hours_per_year / HOURS_A_YEAR, 1.0)
     figured = failure.Item(
-        width, height, blast.a, blast.b, min(log_seconds, 100), time.per_log_flux, fireproofing, unsprayed, presence
+        width, height, blast.a, blast.b, min(log_seconds, 100), time.per_log_flux, fireproofing, unsprayed
     )
     thresholds = (figures.of_class(kind, key) for key in ("heat_threshold", "blast_threshold"))
-    return Target(item.id, kind, damage_as, volume, next(thresholds), next(thresholds), figured, later)
+    return Target(item.id, kind, damage_as, volume, next(thresholds), next(thresholds), presence, figured, later)

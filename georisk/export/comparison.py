@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.layers import SiteLayer
 from georisk.comparison.differences import SIDES, VERDICT_KEYS, Compared, change_in_words
 from georisk.comparison.rasters import Raster
 from georisk.engine.contours import LEVELS
@@ -22,6 +21,7 @@ from georisk.export.report.blocks import Figure, rendered
 from georisk.export.style import INK, LEVEL_COLOURS, VERDICT_COLOURS, power_of_ten
 from georisk.export.webmap.page import WebMap
 from georisk.gis.shapes import proj_offline
+from georisk.site.drawing import SiteLayer
 
 MANIFEST = "comparison.json"
 

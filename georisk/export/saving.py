@@ -26,6 +26,8 @@ _Writer = Callable[[Results, Path], None]
 def save_results(results: Results, folder: Path) -> Path:
     """A warning raised on the way joins those of ``summary.json``, and is passed on to the caller."""
     names = [name for name in RESULT_FILES if not name.endswith(".csv") or name[:-4] in results.tables]
+    # Made once here, and not by every writer.
+    _ = results._layers, results.individual_risk
     with proj_offline(), replacing(folder, names) as staging:
         others = in_parallel(_attempt, (results, staging), [None, _write_map, _write_tables_and_report], _SECONDS)
         # The first task is empty, and only sets the others going.

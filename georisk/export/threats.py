@@ -9,7 +9,6 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from georisk._version import __version__
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.threat_zones import Threats
 from georisk.export.figures.diagrams import effects_downwind
 from georisk.export.figures.png import save_png
@@ -22,6 +21,7 @@ from georisk.export.webmap.page import WebMap
 from georisk.export.webmap.site import add_sources
 from georisk.findings import Caution
 from georisk.gis.frame import WGS84
+from georisk.site.drawing import SiteLayer
 from georisk.weather.rose import direction_name
 
 _MANIFEST = "effects.json"

@@ -1,7 +1,7 @@
 """The site frame: metres on the ground east and north of the site's centre."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -23,6 +23,11 @@ def parse_crs(written: str) -> CRS:
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"'{written}' does not place a map on the earth. Name a projected or geographic system.")
     return crs
+
+
+@lru_cache(maxsize=32)
+def _from_degrees(crs: CRS) -> Transformer:
+    return Transformer.from_crs(WGS84, crs, always_xy=True)
 
 
 def transformed(shapes: Array, transformer: Transformer) -> Array:
@@ -47,7 +52,7 @@ class SiteFrame:
     def _projection(self) -> Transformer:
         return Transformer.from_pipeline(f"+proj=aeqd +lat_0={self.latitude!r} +lon_0={self.longitude!r} +ellps=WGS84")
 
-    @property
+    @cached_property
     def utm(self) -> CRS:
         return CRS.from_epsg((32601 if self.latitude >= 0 else 32701) + int((self.longitude + 180) // 6) % 60)
 
@@ -69,15 +74,15 @@ class SiteFrame:
         return np.round(np.degrees(np.arctan2(ahead_x - x, ahead_y - y)), 6)
 
     def points_to(self, crs: CRS, x: Array, y: Array) -> tuple[Array, Array]:
-        return Transformer.from_crs(WGS84, crs, always_xy=True).transform(*self.degrees(x, y))
+        return _from_degrees(crs).transform(*self.degrees(x, y))
 
     def points_from(self, crs: CRS, x: Array, y: Array) -> tuple[Array, Array]:
-        return self._projection.transform(*Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y))
+        return self._projection.transform(*_from_degrees(crs).transform(x, y, direction="INVERSE"))
 
     def shapes_to(self, crs: CRS, shapes: Array) -> Array:
         """Shapes in another system, cut in two where that system's map ends at the antimeridian."""
         shapes = self.unwrapped_degrees(np.asarray(shapes, dtype=object))
-        transformer = Transformer.from_crs(WGS84, crs, always_xy=True)
+        transformer = _from_degrees(crs)
         west, _, east, _ = shapely.bounds(shapes).T
         crossing = np.flatnonzero((west < -180) | (east > 180))
         if len(crossing):

@@ -1,7 +1,8 @@
-"""Square grids about the site's centre, in any coordinate system."""
+"""Square grids in any coordinate system, whose cell edges lie on multiples of the cell's size."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -12,13 +13,16 @@ from georisk.arrays import Array
 from georisk.findings import InputError
 from georisk.gis.frame import SiteFrame
 
-_LATTICE = 65
+# Cells from one line of a grid's lattice to the next.
+STRIDE = 64
+# Where a system's scale is out by more than this, its cells are sized on the ground.
+MOST_DISTORTION = 0.05
 
 # Rows and columns.
 Window = tuple[slice, slice]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     """``cells`` by ``cells``, north up in ``crs``; each is about ``cell_size`` metres on the ground."""
 
@@ -29,8 +33,21 @@ class Grid:
     cell_size: float
 
     @classmethod
-    def in_utm(cls, frame: SiteFrame, cell_size: float, cells: int) -> "Grid":
-        return cls._centred(frame, frame.utm, (cell_size, cell_size), cells, cell_size)
+    def about(
+        cls,
+        frame: SiteFrame,
+        crs: CRS,
+        middle: Sequence[float],
+        cell_size: float,
+        cells: int,
+        block: int = 1,
+        steps: Sequence[float] = (),
+    ) -> "Grid":
+        """Centred on the corner of a ``block`` of cells that is nearest to ``middle``. ``steps`` is in ``crs``."""
+        across, down = steps or (cell_size, cell_size)
+        column, row = (block * round(at / step / block) for at, step in zip(middle, (across, down), strict=True))
+        place = Affine(across, 0, (column - cells // 2) * across, 0, -down, (row + cells // 2) * down)
+        return cls(frame, crs, place, cells, cell_size)
 
     def in_crs(self, crs: CRS) -> "Grid":
         """A grid in another system that covers this one, with cells of the same size on the ground."""
@@ -39,76 +56,83 @@ class Grid:
             raise InputError(f"the site lies outside the map of {crs.name}. Choose another, or leave crs out.")
         # Of the steps to either side, one may leap across the antimeridian.
         east, north = (min(((x[i] - x[0], y[i] - y[0]) for i in pair), key=np.linalg.norm) for pair in ((1, 2), (3, 4)))
-        steps = [self.cell_size * float(np.hypot(east[axis], north[axis])) for axis in (0, 1)]
-        steps = [float(f"{step:.3g}") for step in (steps if crs.is_geographic else [min(steps)] * 2)]
-        turned = self._centred(self.frame, crs, steps, 2, self.cell_size)
-        corner_x, corner_y = turned.frame.points_from(crs, *np.meshgrid(*turned.axes()))
-        own_x, own_y = self.frame.points_from(self.crs, *np.meshgrid(*(axis[[0, -1]] for axis in self.axes())))
-        per_cell = np.array([[c[0, 1] - c[0, 0], c[1, 0] - c[0, 0]] for c in (corner_x, corner_y)])
-        needed = np.abs(np.linalg.solve(per_cell, np.array([own_x.ravel(), own_y.ravel()]))).max()
-        return self._centred(self.frame, crs, steps, 2 * int(np.ceil(needed + 0.49)), self.cell_size)
+        metre, unit = np.hypot(east, north), 1 / crs.axis_info[0].unit_conversion_factor
+        metre = np.array([float(f"{each:.3g}") for each in (metre if crs.is_geographic else [metre.min()] * 2)])
+        if crs.is_projected and abs(metre[0] / unit - 1) < MOST_DISTORTION:
+            metre[:] = unit
+        corners = self.frame.points_from(self.crs, *np.meshgrid(*(axis[[0, -1]] for axis in self.axes())))
+        ends = np.array([east, north]).T @ np.reshape(corners, (2, 4))
+        steps = self.cell_size * metre
+        cells = 2 * int(np.ceil((np.ptp(ends, axis=1) / steps).max() / 2 + 0.99))
+        return Grid.about(
+            self.frame, crs, ends.mean(axis=1) + np.array([x[0], y[0]]), self.cell_size, cells, 1, steps.tolist()
+        )
 
-    @classmethod
-    def _centred(
-        cls, frame: SiteFrame, crs: CRS, steps: tuple[float, float] | list[float], cells: int, cell_size: float
-    ) -> "Grid":
-        (x,), (y,) = frame.points_to(crs, np.zeros(1), np.zeros(1))
-        transform = Affine(steps[0], 0, x - steps[0] * cells / 2, 0, -steps[1], y + steps[1] * cells / 2)
-        return cls(frame, crs, transform, cells, cell_size)
+    def coarser(self, times: int) -> tuple["Grid", Array, Array]:
+        """A grid about this one with cells so many times as wide; and where this one's rows and columns lie in it."""
+        place, rising = self.transform, np.arange(self.cells) + 0.5
+        down, across = (round(at / step) % times + times for at, step in ((place.f, place.e), (place.c, place.a)))
+        wider = Affine(place.a * times, 0, place.c - across * place.a, 0, place.e * times, place.f - down * place.e)
+        grid = Grid(self.frame, self.crs, wider, self.cells // times + 5, self.cell_size * times)
+        return grid, (rising + down) / times - 0.5, (rising + across) / times - 0.5
 
     @property
     def half_width(self) -> float:
         return self.cells * self.cell_size / 2
 
+    @cached_property
+    def key(self) -> str:
+        return repr((self.frame, self.crs.srs, self.transform.to_gdal(), self.cells))
+
     def axes(self) -> tuple[Array, Array]:
         """The cell centres' coordinates in ``crs``: of the columns, and of the rows from the top down."""
-        centres = np.arange(self.cells) + 0.5
-        return self.transform.c + self.transform.a * centres, self.transform.f + self.transform.e * centres
+        return self._at(np.arange(self.cells), np.arange(self.cells))
 
-    def locator(self) -> "Locator":
-        lattice = np.meshgrid(*(np.linspace(axis[0], axis[-1], _LATTICE) for axis in self.axes()))
-        x, y = self.frame.points_from(self.crs, *lattice)
+    def _at(self, columns: Array, rows: Array) -> tuple[Array, Array]:
+        place = self.transform
+        return place.c + place.a * (columns + 0.5), place.f + place.e * (rows + 0.5)
+
+    @cached_property
+    def lattice(self) -> tuple[Array, Array, int, int]:
+        """The site frame's x and y at every ``STRIDE``-th cell; and the rows and columns before the grid's first.
+
+        Interpolating it is true to millimetres. It is tied to the system's origin, so that a cell has the same place
+        in every grid.
+        """
+        place = self.transform
+        row, column = round(place.f / place.e) % STRIDE, round(place.c / place.a) % STRIDE
+        lines = np.arange(self.cells // STRIDE + 3) * STRIDE
+        x, y = self.frame.points_from(self.crs, *np.meshgrid(*self._at(lines - column, lines - row)))
+        return x, y, row, column
+
+    @cached_property
+    def _fit(self) -> tuple[list[list[float]], float]:
+        """It gives a point's row and column, to within a margin."""
+        x, y, row, column = self.lattice
         known = np.column_stack([x.ravel(), y.ravel(), np.ones(x.size)])
-        columns, rows = np.meshgrid(*[np.linspace(0, self.cells - 1, _LATTICE)] * 2)
-        cells = np.column_stack([rows.ravel(), columns.ravel()])
+        cells = np.indices(x.shape).reshape(2, -1).T * STRIDE - (row, column)
         fit = np.linalg.lstsq(known, cells)[0]
-        return Locator(self.cells, x, y, fit.T.tolist(), float(np.abs(known @ fit - cells).max()) + 1)
-
-    def to_site(self, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, lambda x, y: self.frame.points_from(self.crs, x, y), interleaved=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Locator:
-    """Between a grid's cells and the site frame. ``fit`` gives a point's row and column to within ``margin``.
-
-    One projection is so nearly linear in another that interpolating the lattice ``x``, ``y`` is true to millimetres.
-    """
-
-    cells: int
-    x: Array
-    y: Array
-    fit: list[list[float]]
-    margin: float
+        return fit.T.tolist(), float(np.abs(known @ fit - cells).max()) + 1
 
     def window(self, box: Sequence[float]) -> Window:
         """It holds every cell whose centre is in the box of west, south, east and north."""
-        spans = []
-        for per_x, per_y, origin in self.fit:
+        (fit, margin), spans = self._fit, []
+        for per_x, per_y, origin in fit:
             middle = per_x * (box[0] + box[2]) / 2 + per_y * (box[1] + box[3]) / 2 + origin
-            half = abs(per_x) * (box[2] - box[0]) / 2 + abs(per_y) * (box[3] - box[1]) / 2 + self.margin
+            half = abs(per_x) * (box[2] - box[0]) / 2 + abs(per_y) * (box[3] - box[1]) / 2 + margin
             spans.append(slice(*(min(max(int(end), 0), self.cells) for end in (middle - half, middle + half + 1))))
         return spans[0], spans[1]
 
     def centres(self, window: Window) -> tuple[Array, Array]:
         """Those of the window's cells, in the site frame."""
-        positions = (np.arange(span.start, span.stop) * (_LATTICE - 1) / (self.cells - 1) for span in window)
-        (row, down), (column, across) = ((p.astype(int).clip(0, _LATTICE - 2), p) for p in positions)
-        centres = []
-        for known in (self.x, self.y):
-            lines = known[:, column] + (across - column) * np.diff(known)[:, column]
-            centre = np.diff(lines, axis=0)[row]
-            centre *= (down - row)[:, None]
-            centre += lines[row]
-            centres.append(np.ascontiguousarray(centre))
-        return centres[0], centres[1]
+        x, y, *starts = self.lattice
+        (row, down), (column, across) = (
+            np.divmod(np.arange(span.start, span.stop) + start, STRIDE)
+            for span, start in zip(window, starts, strict=True)
+        )
+        lines = (known[:, column] + across / STRIDE * np.diff(known)[:, column] for known in (x, y))
+        east, north = (each[row] + down[:, None] / STRIDE * np.diff(each, axis=0)[row] for each in lines)
+        return east, north
+
+    def to_site(self, shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, lambda x, y: self.frame.points_from(self.crs, x, y), interleaved=False)

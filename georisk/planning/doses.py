@@ -5,23 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from georisk.assessment.preparation import Prepared
+from georisk.cache import key_of
 from georisk.findings import cautions_to
 from georisk.footprints import EVERYONE, Drawn, Shares, Term, Zone
 from georisk.footprints.traced import union
 from georisk.planning.harm_levels import Levels
 from georisk.planning.schema import EffectSpec
 from georisk.risk.grids import GridPlan, plan_grids
+from georisk.risk.hazards import Hazards
 from georisk.scenarios.delayed import BlastRule, open_blast
 from georisk.scenarios.scenario import Scenario
 from georisk.study.schema import GridSpec
 
 
-def dosed(prepared: Prepared, effect: EffectSpec, levels: Levels) -> list[Scenario]:
+def dosed(hazards: Hazards, effect: EffectSpec, levels: Levels) -> Hazards:
     """The scenarios that reach the effect anywhere, with the ground where they do in place of their lethality."""
     known: dict[object, tuple[Term, ...]] = {}
-    found = (_dosed(scenario, effect, levels, prepared.rules["day_share"], known) for scenario in prepared.scenarios)
-    return [scenario for scenario in found if scenario.reach > 0]
+    found = (_dosed(scenario, effect, levels, hazards.surroundings.day_share, known) for scenario in hazards.scenarios)
+    key = key_of(effect)
+    return replace(hazards, scenarios=[replace(each, key=each.key + key) for each in found if each.reach > 0])
 
 
 def _dosed(
@@ -65,19 +67,12 @@ def _dosed(
     return replace(scenario, modelled=changed)
 
 
-def grids_for(prepared: Prepared, scenarios: Sequence[Scenario], least: float) -> tuple[GridPlan, dict[str, float]]:
-    """Grids of their own that hold every place reached as often as ``least``, and each source's reach."""
-    site = prepared.site
-    reaches, reach_of = prepared.surroundings.reaches(site, scenarios), dict.fromkeys(site.places, 0.0)
+def grids_for(hazards: Hazards, least: float) -> GridPlan:
+    """Grids of their own that hold every place reached as often as ``least``."""
+    reaches = np.concatenate([source.reaches for source in hazards.sources])
+    often = np.array([s.frequency * s.weather.probability for source in hazards.sources for s in source.scenarios])
     order = np.argsort(reaches)[::-1]
     # The far reach of a few rare accidents would only make the cells coarse.
-    often = np.cumsum([scenarios[i].frequency * scenarios[i].weather.probability for i in order])
-    felt = reaches[order[min(int(often.searchsorted(least * 0.99)), len(order) - 1)]]
-    for scenario, reach in zip(scenarios, reaches, strict=True):
-        reach_of[scenario.at] = max(reach_of[scenario.at], reach)
-    frequent = [s for s in scenarios if s.frequency * s.weather.probability >= least / 10]
+    felt = reaches[order[min(int(often[order].cumsum().searchsorted(least * 0.99)), len(order) - 1)]]
     with cautions_to(lambda message: None):
-        limited = {source: min(reach, felt) for source, reach in reach_of.items()}
-        widest = plan_grids(GridSpec(), None, site, limited, [], [])
-        plan = plan_grids(GridSpec(half_width=widest.main.half_width), None, site, limited, frequent, [])
-    return plan, reach_of
+        return plan_grids(GridSpec(), None, hazards, felt=(least / 10, felt))

@@ -6,18 +6,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.preparation import Prepared
 from georisk.engine.contours import polygons_of
+from georisk.engine.societal import FREQUENCY
 from georisk.findings import Findings
 from georisk.footprints import EVERYONE, Zone
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
 from georisk.planning.harm_levels import Levels
 from georisk.planning.schema import EffectSpec, ZoneWeather
 from georisk.planning.verdicts import Accident
+from georisk.risk.totals import Risks
+from georisk.rules import Rules
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.delayed import BlastRule, open_blast
 from georisk.scenarios.expansion import Basis, expand
@@ -45,19 +46,20 @@ class Accidents:
     """The study's outcomes, in its own weather or in one that a zone names."""
 
     def __init__(
-        self, prepared: Prepared, outcomes: pd.DataFrame, weather: ZoneWeather | None, findings: Findings
+        self, study: Study, rules: Rules, risks: Risks, weather: ZoneWeather | None, findings: Findings
     ) -> None:
-        self._prepared, self._study, self._findings = prepared, prepared.study, findings
-        self._frequency = outcomes.groupby(["incident", "outcome"])["frequency"].sum().to_dict()
-        scenarios = prepared.scenarios
+        self._study, self._rules, self._hazards, self._findings = study, rules, risks.hazards, findings
+        self._frequency, scenarios = defaultdict[tuple[str, str], float](float), risks.hazards.scenarios
+        for scenario, often in zip(scenarios, risks.of_scenarios(FREQUENCY).tolist(), strict=True):
+            self._frequency[scenario.incident.id, scenario.outcome.id] += often
         if weather is not None:
-            self._study = _in_weather(prepared.study, weather)
-            scenarios = scenarios_of(self._study, prepared.rules, prepared.site, True, findings, lambda *_: None)
+            self._study = _in_weather(study, weather)
+            scenarios = scenarios_of(self._study, rules, risks.hazards.site, True, findings, lambda *_: None)
         self._scenarios = [s for s in scenarios if s.frequency * s.weather.probability > 0 and _can_happen(s)]
 
     def reaches(self, effect: EffectSpec, levels: Levels) -> list[Reach]:
         """The most frequent first."""
-        site, farthest = self._prepared.site, defaultdict(float)  # type: ignore[var-annotated]
+        site, farthest = self._hazards.site, defaultdict(float)  # type: ignore[var-annotated]
         diluted = self._diluted(effect.flash_fire) if effect.flash_fire and effect.flash_fire < 1 else {}
         for scenario in self._scenarios:
             ids = (scenario.incident.id, scenario.outcome.id)
@@ -90,7 +92,7 @@ class Accidents:
             assert part.effect is not None
             return part.distance_to(part.effect.at_height(spec.method.receptor_height), part.level("LFL") * share) or 0
 
-        basis = Basis(substances, list(classes), spec.method, self._prepared.rules)
+        basis = Basis(substances, list(classes), spec.method, self._rules)
         found: dict[tuple[str, str], float] = {}
         for i, expanded in enumerate(expand(spec.incidents, basis, distance, burning)):
             expanded.report(self._study, i, self._findings)
@@ -103,7 +105,7 @@ class Accidents:
 
     def _in_congestion(self, overpressure: float) -> Iterator[tuple[Scenario, shapely.Point, float]]:
         """The largest blast of each congested area that a cloud can cover, whether or not anything there lights it."""
-        site, around = self._prepared.site, self._prepared.surroundings
+        site, around = self._hazards.site, self._hazards.surroundings
         if around.congestion is None:
             return
         centres = np.array([area.centre for area in around.congestion.areas], dtype=object)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.arrays import Array
-from georisk.findings import Findings, cautions_to
+from georisk.findings import UNDERSTATED, Findings, Tag, cautions_to
 from georisk.footprints import Ellipse, Traced, Zone
 from georisk.footprints.tracing import Surface
 from georisk.harm.evasion import indoor_equivalent_exposure
@@ -58,7 +58,11 @@ class Levels:
         zone = scenario.outcome.zone
         if zone is None or (scenario.modelled.loads and isinstance(extent_of(zone), SizedByModel)):
             return False
-        self._gap(scenario, "An outcome that is a drawn zone counts only within it, though lesser harm goes farther.")
+        self._gap(
+            scenario,
+            UNDERSTATED("zone-is-drawn"),
+            "An outcome that is a drawn zone counts only within it, though lesser harm goes farther.",
+        )
         return True
 
     def flash_fire(self, scenario: Scenario, stage: int | None = None) -> list[Zone]:
@@ -83,11 +87,11 @@ class Levels:
     def note_escalation(self) -> None:
         message = "Zones that are not of individual risk leave out the later accidents of escalation."
         self.gaps[message] = None
-        self._findings.warn(f"{self._name}: {message}")
+        self._findings.warn(UNDERSTATED("zones-leave-out-escalation", ()), f"{self._name}: {message}")
 
-    def _gap(self, scenario: Scenario, message: str) -> None:
+    def _gap(self, scenario: Scenario, tag: Tag, message: str) -> None:
         self.gaps[message] = None
-        self._findings.warn(f"{self._name}: {message}", scenario.incident.id)
+        self._findings.warn(tag, f"{self._name}: {message}", scenario.incident.id)
 
     def _of(self, scenario: Scenario, load: Load, effect: EffectSpec, indoors: bool) -> tuple[Zone, ...]:
         if load.quantity is Quantity.OVERPRESSURE:
@@ -98,10 +102,15 @@ class Levels:
                 return ()
             if toxic.n is None:
                 if toxic.fraction < FAINTEST_GAS:
-                    self._gap(scenario, "A toxic limit is below 0.1 ppm, and its zone is drawn only to that.")
+                    self._gap(
+                        scenario,
+                        UNDERSTATED("toxic-limit-too-faint"),
+                        "A toxic limit is below 0.1 ppm, and its zone is drawn only to that.",
+                    )
                 return _reaching(load, max(toxic.fraction, FAINTEST_GAS))
             changes = effect.indoors.air_changes if indoors and effect.indoors else None
-            return Traced.where(self._equivalent(load, toxic.n, toxic.seconds, changes), toxic.fraction)
+            surface = self._equivalent(load, toxic.n, toxic.seconds, changes)
+            return Traced.where(surface, toxic.fraction, is_lopsided=load.table.is_lopsided)
         if load.model == "fireball" and effect.fireball_radius:
             return (Ellipse.circle(_fireball_radius(scenario)),)
         seconds, level = load.duration or np.inf, effect.heat
@@ -112,7 +121,11 @@ class Levels:
         if level is None:
             return ()
         if level < FAINTEST_HEAT:
-            self._gap(scenario, "A dose of heat needs less than 1 kW/m2, and its zone is drawn only to that.")
+            self._gap(
+                scenario,
+                UNDERSTATED("heat-dose-too-faint"),
+                "A dose of heat needs less than 1 kW/m2, and its zone is drawn only to that.",
+            )
         # Whoever is in the flame gets any dose, whatever the flux that the model gives there.
         flame = (Ellipse.circle(_fireball_radius(scenario)),) if load.model == "fireball" else load.fatal
         return (*_reaching(load, max(level, FAINTEST_HEAT)), *flame)
@@ -165,7 +178,11 @@ class Levels:
                 return _Toxic(volume_fraction(name, density) / share)
         instead = "its cloud is left out" if probit is None else "its zone is drawn only to 1 % lethality"
         wanted = " or ".join(effect.toxic)
-        self._gap(scenario, f"{part.name} has no {wanted}, so {instead}. Give one under its exposure_limits.")
+        self._gap(
+            scenario,
+            UNDERSTATED("no-exposure-limit"),
+            f"{part.name} has no {wanted}, so {instead}. Give one under its exposure_limits.",
+        )
         return None if probit is None else lethal(0.01)
 
     def _probit(self, scenario: Scenario, substance: Substance) -> ToxicProbit | None:
@@ -188,7 +205,9 @@ def _reaching(load: Load, level: float) -> tuple[Zone, ...]:
     reach = load.table.reach(float(np.log(level)))
     if reach == 0:
         return ()
-    return (Ellipse.circle(reach, load.centre),) if load.table.is_round else Traced.where(load.at, level)
+    if load.table.is_round:
+        return (Ellipse.circle(reach, load.centre),)
+    return Traced.where(load.at, level, is_lopsided=load.table.is_lopsided)
 
 
 def _fireball_radius(scenario: Scenario) -> float:

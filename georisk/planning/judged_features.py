@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georisk.assessment.preparation import ON_SITE, PUBLIC, Prepared
+from georisk.engine.people import People
+from georisk.planning.land_use import PlanningInputs
 from georisk.planning.schema import FENCE, WORKERS, CriteriaSpec
 from georisk.planning.verdicts import Classes, classify, rules_on, special
 from georisk.planning.zoning import people_in
+from georisk.site.layout import Site
+from georisk.site.population import ON_SITE, PUBLIC
 
 LAND_USE = "land_use"
 
@@ -38,10 +41,10 @@ class Subject(NamedTuple):
         return special(self.kind) if rules_on(spec, self.kind) else None
 
 
-def subjects_of(prepared: Prepared) -> list[Subject]:
+def subjects_of(planning: PlanningInputs, site: Site, audiences: dict[str, People]) -> list[Subject]:
     """Those of the ``land_use`` layer come first, in its order."""
-    layer, site, public = prepared.planning.land_use, prepared.site, prepared.audiences.get(PUBLIC)
-    sets, found = [each.spec for each in prepared.planning.criteria if each.spec.zones], []
+    layer, public = planning.land_use, audiences.get(PUBLIC)
+    sets, found = [each.spec for each in planning.criteria if each.spec.zones], []
     if layer is not None:
         sized = {use for spec in sets for each in spec.classes for rule in each.larger for use in rule.uses}
         columns = (layer.table[name].tolist() for name in ("id", "use", "proposed", "people", "class"))
@@ -57,7 +60,7 @@ def subjects_of(prepared: Prepared) -> list[Subject]:
     if site.boundary is not None:
         around = shapely.box(*shapely.total_bounds([site.boundary, site.sources])).buffer(_FAR, join_style="mitre")
         found.append(Subject(FENCE, "fence", around.difference(site.boundary)))
-    staff = prepared.audiences.get(ON_SITE)
+    staff = audiences.get(ON_SITE)
     if staff is not None and len(staff.occupied_shapes) and any(rules_on(spec, WORKERS) for spec in sets):
         found.append(Subject(WORKERS, "people on site", shapely.geometrycollections(staff.occupied_shapes)))
     return found

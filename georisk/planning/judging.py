@@ -1,21 +1,21 @@
 """Results judged against the study's criteria, and explained."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from georisk.assessment.additions import Additions
-from georisk.assessment.layers import SiteLayer
-from georisk.assessment.preparation import PUBLIC, Prepared
-from georisk.findings import Findings, some_of
+from georisk.arrays import Array
+from georisk.findings import UNDERSTATED, UNVERIFIED, Findings, some_of
 from georisk.planning import conclusions
 from georisk.planning.criteria import Criteria
 from georisk.planning.judged_features import Subject, subjects_of
-from georisk.planning.land_use import PROPOSED
+from georisk.planning.land_use import PROPOSED, PlanningInputs
 from georisk.planning.schema import FENCE
 from georisk.planning.tolerability import Tolerability
 from georisk.planning.verdicts import (
@@ -30,8 +30,10 @@ from georisk.planning.verdicts import (
     worst,
 )
 from georisk.planning.zoning import Survey, Zoning
-from georisk.risk.calculation import Risks
-from georisk.risk.ranking import rankings
+from georisk.risk.grids import GridPlan
+from georisk.risk.totals import Risks
+from georisk.site.drawing import Outputs, SiteLayer
+from georisk.site.population import PUBLIC, Population
 
 Row = dict[str, Any]
 
@@ -50,23 +52,34 @@ class _Judged:
 
 
 def judge(
-    prepared: Prepared,
+    planning: PlanningInputs,
     risks: Risks,
+    population: Population | None,
+    plan: GridPlan,
     contours: dict[float, shapely.MultiPolygon],
-    outcomes: pd.DataFrame,
+    peaks: tuple[Array, Array],
     findings: Findings,
-) -> Additions:
-    tables, planning = rankings(outcomes, prepared.site.receptor_ids, risks.sums.at_receptors), prepared.planning
+) -> tuple[Callable[[], Outputs], Row]:
+    """What makes the tables and layers, and the keys for the summary."""
     if not planning.criteria and planning.land_use is None:
-        return Additions(tables)
-    subjects = subjects_of(prepared)
-    survey = Survey(prepared, risks, contours, outcomes, _array([each.shape for each in subjects]), findings)
-    with findings.gather():
-        proposals = {i: _proposal(prepared, risks, survey, s, i) for i, s in enumerate(subjects) if s.proposed}
-        sets = [_judged(each, prepared, risks, survey, subjects, proposals) for each in planning.criteria]
-    findings.raise_problems()
-    verdicts, zones = [row for s in sets for row in s.verdicts], [row for s in sets for row in s.zoning.rows]
+        return partial(tuple, ({}, {})), {}
+    subjects = subjects_of(planning, risks.hazards.site, population.audiences if population else {})
+    survey = Survey(
+        planning, risks, population, plan, contours, peaks, _array([each.shape for each in subjects]), findings
+    )
+    proposals = {i: _proposal(risks, survey, s, i) for i, s in enumerate(subjects) if s.proposed}
+    sets = [_judged(each, risks, population is not None, survey, subjects, proposals) for each in planning.criteria]
     developments = [row for each in sets for row in each.developments] if sets else list(proposals.values())
+    highest = survey.individual_risk if planning.land_use else np.empty(0)
+    return partial(_outputs, planning, risks, highest, sets, developments), {
+        "planning": _summary(sets, developments, findings)
+    }
+
+
+def _outputs(
+    planning: PlanningInputs, risks: Risks, highest: Array, sets: list[_Judged], developments: list[Row]
+) -> Outputs:
+    verdicts, zones = [row for s in sets for row in s.verdicts], [row for s in sets for row in s.zoning.rows]
     rows = {
         "verdicts": verdicts,
         "planning_zones": zones,
@@ -75,21 +88,20 @@ def judge(
         "fn_curve_developments": [
             {"development": name.removeprefix(PROPOSED), "fatalities": deaths, "frequency": frequency}
             for name in planning.developments
-            for deaths, frequency in zip(*risks.sums.curves[name].points(), strict=True)
+            for deaths, frequency in zip(*risks.curves[name].points(), strict=True)
         ],
     }
-    tables |= {name: pd.DataFrame(found) for name, found in rows.items() if found}
     drawn = {
         "planning_zones": (zones, [band for each in sets for band in each.zoning.bands]),
         "verdicts": (verdicts, [shape for each in sets for shape in each.shapes]),
-        "land_use": _land_use(prepared, survey, verdicts),
+        "land_use": _land_use(planning, highest, verdicts),
     }
     layers = {}
     for name, (found, shapes) in drawn.items():
         if kept := [i for i, shape in enumerate(shapes) if shape is not None and not shape.is_empty]:
             table = pd.DataFrame([found[i] for i in kept])
-            layers[name] = SiteLayer(prepared.site.frame, table, _array([shapes[i] for i in kept]))
-    return Additions(tables, layers, {"planning": _summary(sets, developments, findings)})
+            layers[name] = SiteLayer.of(risks.hazards.site.frame, table, [shapes[i] for i in kept])
+    return {name: pd.DataFrame(found) for name, found in rows.items() if found}, layers
 
 
 def _array(shapes: list[Any]) -> Any:
@@ -100,14 +112,14 @@ def _array(shapes: list[Any]) -> Any:
 
 def _judged(
     criteria: Criteria,
-    prepared: Prepared,
     risks: Risks,
+    has_people: bool,
     survey: Survey,
     subjects: list[Subject],
     proposals: dict[int, Row],
 ) -> _Judged:
-    spec, fence = criteria.spec, prepared.site.boundary
-    judged, societal = _Judged(survey.zoning(criteria)), Tolerability(spec, prepared, risks)
+    spec, fence = criteria.spec, risks.hazards.site.boundary
+    judged, societal = _Judged(survey.zoning(criteria)), Tolerability(spec, risks, has_people)
     classes_used: dict[str, None] = {}
 
     def add(subject: Subject, verdict: Verdict, shape: shapely.Geometry | None = None) -> None:
@@ -151,10 +163,10 @@ def _judged(
     return judged
 
 
-def _proposal(prepared: Prepared, risks: Risks, survey: Survey, subject: Subject, position: int) -> Row:
+def _proposal(risks: Risks, survey: Survey, subject: Subject, position: int) -> Row:
     """What holds whatever the criteria."""
-    curves, added = risks.sums.curves, subject.people * 0
-    if (name := PROPOSED + subject.id) in prepared.planning.developments:
+    curves, added = risks.curves, subject.people * 0
+    if (name := PROPOSED + subject.id) in curves:
         added = max(curves[name].expected_deaths - curves[PUBLIC].expected_deaths, 0.0)
         added = added if added > 1e-12 * curves[PUBLIC].expected_deaths else 0.0
     reason = "The societal risk that it adds is not known, as it gives no number of people."
@@ -168,7 +180,7 @@ def _proposal(prepared: Prepared, risks: Risks, survey: Survey, subject: Subject
 
 
 def _with_verdicts(row: Row, criteria: Criteria, place: Verdict | None, societal: Tolerability, risks: Risks) -> Row:
-    curves = risks.sums.curves
+    curves = risks.curves
     row = row | {"criteria": criteria.name}
     if place is not None:
         row |= {"verdict": place.verdict, "reason": f"{place.reason} {row['reason']}"}
@@ -188,15 +200,15 @@ def _with_verdicts(row: Row, criteria: Criteria, place: Verdict | None, societal
     }
 
 
-def _land_use(prepared: Prepared, survey: Survey, verdicts: list[Row]) -> tuple[list[Row], list[Any]]:
-    if (layer := prepared.planning.land_use) is None:
+def _land_use(planning: PlanningInputs, highest: Array, verdicts: list[Row]) -> tuple[list[Row], list[Any]]:
+    if (layer := planning.land_use) is None:
         return [], []
     by_id: dict[str, str] = {}
     for row in verdicts:
         if row["use"]:
             by_id[row["id"]] = worst([row["verdict"], by_id.get(row["id"], ACCEPTABLE)])
     table = layer.table[["id", "use", "proposed", "people"]].assign(
-        max_individual_risk=survey.individual_risk[: len(layer.table)],
+        max_individual_risk=highest[: len(layer.table)],
         verdict=[by_id.get(name, "") for name in layer.table["id"]],
     )
     return table.to_dict("records"), list(layer.shapes)
@@ -217,13 +229,15 @@ def _summary(sets: list[_Judged], developments: list[Row], findings: Findings) -
     for each in summaries:
         if each["unverified"]:
             findings.warn(
+                UNVERIFIED("criteria-unverified", ()),
                 f"These figures of {each['name']} are recalled and unverified: {'; '.join(each['unverified'])}. "
-                "Check them against the origin; georisk criteria writes the set out to edit."
+                "Check them against the origin; georisk criteria writes the set out to edit.",
             )
         if cut := some_of(f"'{zone['label']}'" for zone in each["zones"] if zone["is_cut"]):
             findings.warn(
+                UNDERSTATED("grid-cuts-zones", ()),
                 f"{each['name']}: these zones go on beyond the grid, where their edges, areas and people are rough: "
-                f"{cut}. Verdicts do not rest on the grid. Enlarge half_width, or leave it out."
+                f"{cut}. Verdicts do not rest on the grid. Enlarge half_width, or leave it out.",
             )
     return {
         "verdict": worst(each["verdict"] for each in summaries) if summaries else None,

@@ -1,6 +1,6 @@
 """What planning needs before the engine runs: the criteria sets and the ``land_use`` layer."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from georisk.engine.people import People
-from georisk.findings import Findings, InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, some_of, suggestion
 from georisk.gis.ground import repair, unwrapped
 from georisk.planning.criteria import Criteria, load_criteria
 from georisk.planning.features import LandUse, land_use_features
@@ -29,13 +29,21 @@ class PlanningInputs:
     ``land_use`` is in the site frame. ``given`` lets the people be read again, for a zone wider than lethal effects.
     """
 
-    needs_loads: bool = False
-    developments: dict[str, People] = field(default_factory=dict)
-    files: tuple[Path, ...] = ()
-    understood: dict[str, str] = field(default_factory=dict)
-    criteria: tuple[Criteria, ...] = ()
-    land_use: LandUse | None = None
-    given: GivenLayers = field(default_factory=GivenLayers)
+    study: Study
+    rules: Rules
+    given: GivenLayers
+    criteria: tuple[Criteria, ...]
+    land_use: LandUse | None
+    developments: dict[str, People]
+    understood: dict[str, str]
+
+    @property
+    def needs_loads(self) -> bool:
+        return any(each.needs_loads for each in self.criteria)
+
+    @property
+    def files(self) -> list[Path]:
+        return [each.file for each in self.criteria if each.file]
 
 
 def read_planning(
@@ -51,9 +59,7 @@ def read_planning(
             developments = _developments(land_use, rules)
             table = land_use.table
             understood["Land use"] = f"{len(table):,} features, {table['proposed'].sum():,} of them proposed"
-    files = (*study.document.bases, *(each.file for each in criteria if each.file))
-    needs_loads = any(each.needs_loads for each in criteria)
-    return PlanningInputs(needs_loads, developments, files, understood, criteria, land_use, given)
+    return PlanningInputs(study, rules, given, criteria, land_use, developments, understood)
 
 
 def _criteria(study: Study, findings: Findings) -> tuple[Criteria, ...]:
@@ -74,7 +80,10 @@ def _placed(layer: LandUse, site: Site) -> LandUse:
     if gaps.min() > FAR_AWAY:
         raise InputError(f"{layer.label} lies {gaps.min() / 1000:,.0f} km from any release. {SUSPECT_POSITION}")
     if far := some_of(layer.table["id"][gaps > FAR_AWAY]):
-        caution(f"{layer.label}: these lie far from any release, and so pass every limit: {far}. {SUSPECT_POSITION}")
+        caution(
+            UNDERSTATED("land-use-far-away", ()),
+            f"{layer.label}: these lie far from any release, and so pass every limit: {far}. {SUSPECT_POSITION}",
+        )
     return replace(layer, shapes=shapes)
 
 
@@ -84,7 +93,9 @@ def _check_words(layer: LandUse, criteria: tuple[Criteria, ...]) -> None:
     for name in table["class"].unique() if sets else ():
         if name and name not in classes:
             caution(
-                f"{layer.label}: no criteria set has the class '{name}', so it is not used. {suggestion(name, classes)}"
+                INPUT("land-use-class-not-known", ()),
+                f"{layer.label}: no criteria set has the class '{name}', so it is not used. "
+                f"{suggestion(name, classes)}",
             )
     for each in sets:
         by_use = table[~table["class"].isin([item.id for item in each.spec.classes])]
@@ -92,15 +103,19 @@ def _check_words(layer: LandUse, criteria: tuple[Criteria, ...]) -> None:
             if usual_class(each.spec, use) is None:
                 hint = suggestion(use, [word for item in each.spec.classes for word in item.uses])
                 caution(
+                    INPUT("land-use-has-no-class", ()),
                     f"{layer.label}: {each.name} has no class for the use '{use}' of {some_of(rows['id'])}, so the "
-                    f"verdict is undetermined wherever the class matters. {hint}"
+                    f"verdict is undetermined wherever the class matters. {hint}",
                 )
 
 
 def _developments(layer: LandUse, rules: Rules) -> dict[str, People]:
     proposed, found = layer.table[layer.table["proposed"]], {}
     if empty := some_of(proposed["id"][proposed["people"].isna()]):
-        caution(f"These proposals give no number of people, so the societal risk that they add is not known: {empty}.")
+        caution(
+            UNDERSTATED("proposal-without-people", ()),
+            f"These proposals give no number of people, so the societal risk that they add is not known: {empty}.",
+        )
     for row, feature in proposed[proposed["people"] > 0].iterrows():
         parts = shapely.get_parts(layer.shapes[row])
         areas = shapely.area(parts)

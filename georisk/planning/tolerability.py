@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from georisk.assessment.preparation import PUBLIC, Prepared
 from georisk.engine.societal import FnCurve
 from georisk.planning.schema import CriteriaSpec, LineSpec
 from georisk.planning.societal import Approach, approach, deciding, drawn_points, societal_verdict
 from georisk.planning.verdicts import UNDETERMINED, Verdict
-from georisk.risk.calculation import Risks
 from georisk.risk.stations import stretches_of
+from georisk.risk.totals import Risks
+from georisk.site.population import PUBLIC
 
 WHOLE_SITE = "societal risk"
 _KILOMETRE = 1000.0
@@ -18,8 +18,8 @@ _NO_PEOPLE = Verdict(UNDETERMINED, "The study has no population layer.", measure
 
 
 class Tolerability:
-    def __init__(self, spec: CriteriaSpec, prepared: Prepared, risks: Risks) -> None:
-        self._prepared, self._risks, site = prepared, risks, prepared.site
+    def __init__(self, spec: CriteriaSpec, risks: Risks, has_people: bool) -> None:
+        self._risks, self._has_people, site = risks, has_people, risks.hazards.site
         self._per_km = [line for line in spec.societal if line.per_km]
         self._routes = [
             name
@@ -35,41 +35,41 @@ class Tolerability:
         """None if the set has no line for it."""
         if not self._whole:
             return None
-        if self._prepared.population is None:
+        if not self._has_people:
             return _NO_PEOPLE
         return societal_verdict(self._whole, [approach(line, *curve.points()) for line in self._whole])
 
     def ratio(self, curve: FnCurve, like: FnCurve) -> float:
         """To the line that decides the verdict on another curve, so that the two can be compared."""
-        if self._prepared.population is None:
+        if not self._has_people:
             return np.nan
         line, _ = deciding(self._whole, [approach(line, *like.points()) for line in self._whole])
         return approach(line, *curve.points()).ratio
 
     def verdicts(self) -> dict[str, Verdict]:
-        found = {WHOLE_SITE: self.of_curve(self._risks.sums.curves[PUBLIC])}
+        found = {WHOLE_SITE: self.of_curve(self._risks.curves[PUBLIC])}
         for route in self._routes:
             verdict = societal_verdict(self._per_km, [self._along(route, line) for line in self._per_km])
-            found[f"worst kilometre of {route}"] = _NO_PEOPLE if self._prepared.population is None else verdict
+            found[f"worst kilometre of {route}"] = verdict if self._has_people else _NO_PEOPLE
         return {name: verdict for name, verdict in found.items() if verdict is not None}
 
     def lines(self) -> list[dict[str, Any]]:
         """Those that apply, to be drawn."""
-        deaths, frequency = self._risks.sums.curves[PUBLIC].points()
-        most = max(curve.points()[0].max(initial=1) for curve in self._risks.sums.curves.values())
+        deaths, frequency = self._risks.curves[PUBLIC].points()
+        most = max(curve.points()[0].max(initial=1) for curve in self._risks.curves.values())
         ratios = [(line, approach(line, deaths, frequency).ratio) for line in self._whole]
         for line in self._per_km if self._routes else ():
             ratios.append((line, max(self._along(route, line).ratio for route in self._routes)))
         return [
             {"line": line.id, "label": line.label, "verdict_above": line.verdict_above, "standing": line.standing}
-            | {"ratio": None if self._prepared.population is None else ratio}
+            | {"ratio": ratio if self._has_people else None}
             | {"points": [list(point) for point in drawn_points(line, most)]}
             for line, ratio in ratios
         ]
 
     def _along(self, route: str, line: LineSpec) -> Approach:
         """At the kilometre that comes nearest to this line, which need not be the one with most expected deaths."""
-        shape, stretches = self._prepared.site.lines[route], self._risks.sums.stretches
+        shape, stretches = self._risks.hazards.site.lines[route], self._risks.stretches
         count = stretches_of(shape)
         span = min(_KILOMETRE * count / shape.length, count)
         weights, found = np.clip(span - np.arange(int(np.ceil(span - 1e-9))), 0, 1), [Approach()]

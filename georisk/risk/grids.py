@@ -1,25 +1,30 @@
 """Which grids a study needs, and the contours drawn from them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache as memoised
+from functools import partial
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
+from georisk import cache
 from georisk.arrays import Array
 from georisk.engine.contours import LEVELS, area_at_least, polygons_of, reaches
-from georisk.findings import InputError, caution
+from georisk.findings import UNDERSTATED, InputError, caution
 from georisk.gis.grid import Grid
-from georisk.scenarios.scenario import Scenario
-from georisk.site.layout import Site
+from georisk.risk.hazards import Hazards, Source
+from georisk.risk.surface import Surface
 from georisk.study.schema import GridSpec
 
 MOST_CELLS = 50_000_000
 _DEFAULT_ACROSS, _MOST_ACROSS = 1000, 5000
 _NEST_ACROSS, _HELPER_ACROSS = 800, 400
-_ROUND_SIZES = (1, 1.25, 2, 2.5, 4, 5, 8, 10)
+# A default grid is laid out in blocks of so many cells, so that a small change to the site leaves it as it is.
+_BLOCK = 16
+_LADDER = 1.2 ** np.arange(70)
 _NEST_RATIO = 4
 _NEGLIGIBLE = min(LEVELS) / 10
 # In cells: the reach that is drawn well, and the reach below which a contour can be missed.
@@ -31,65 +36,78 @@ class GridPlan:
     """All but ``output`` are in the site's UTM zone, so that the study's ``crs`` changes no result.
 
     ``nests`` are ever finer grids for the contours of small footprints. ``beyond`` is a coarse look at what
-    a user's grid leaves out.
+    a user's grid leaves out. ``in_range`` is all the ground on which anything can kill.
     """
 
     main: Grid
     output: Grid
     nests: tuple[Grid, ...]
     beyond: Grid | None
-
-    @property
-    def all(self) -> list[Grid]:
-        others = [] if self.output is self.main else [self.output]
-        return [self.main, *self.nests, *others, *([self.beyond] if self.beyond else [])]
+    in_range: shapely.Geometry
 
 
 def plan_grids(
     spec: GridSpec,
     crs: CRS | None,
-    site: Site,
-    reach_of: Mapping[str, float],
-    scenarios: Sequence[Scenario],
-    reaches: Sequence[float],
+    hazards: Hazards,
     also: Sequence[shapely.Geometry] = (),
+    felt: tuple[float, float] | None = None,
 ) -> GridPlan:
-    """``also`` is ground that the grids must hold, beyond the reach of these scenarios."""
-    frame = site.frame
-    points, source = shapely.get_coordinates([site.shape_of(name) for name in reach_of], return_index=True)
-    x, y = frame.points_to(frame.utm, *np.vstack([(0.0, 0.0), points]).T)
-    offsets = np.maximum(np.abs(x[1:] - x[0]), np.abs(y[1:] - y[0]))
-    needed = max(float((offsets + np.array(list(reach_of.values()))[source]).max()) * 1.02, 10.0)
-    usual = needed if spec.half_width else _to_faintest_risk(needed, float(offsets.max()), scenarios, reaches)
+    """``also`` is more ground in range. ``felt`` is the least frequency that matters, and how far that reaches."""
+    site, (least, limit) = hazards.site, felt or (min(LEVELS), math.inf)
+    frame, shapes = site.frame, np.array([site.shape_of(name) for name in hazards.reach_of])
+    radii = np.array(list(hazards.reach_of.values()))
+    in_range = shapely.union_all(shapely.buffer(shapes, radii * 1.002, quad_segs=16))
+    if also := [area for area in also if not shapely.covers(in_range.buffer(1.0), area)]:
+        in_range = shapely.union_all([in_range, *also])
+    points, source = shapely.get_coordinates(shapes, return_index=True)
+    x, y = frame.points_to(frame.utm, *points.T)
+    middle, radii = ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2), np.minimum(radii, limit)
+    offsets = np.maximum(np.abs(x - middle[0]), np.abs(y - middle[1]))
+    needed, spread = max(float((offsets + radii[source]).max()) * 1.02, 10.0), float(offsets.max())
+    usual = needed if spec.half_width or felt else _to_faintest_risk(needed, spread, hazards.sources)
     if len(also):
         east, north = frame.points_to(frame.utm, *shapely.get_coordinates(np.array(also)).T)
-        farthest = 1.02 * float(np.abs([east - x[0], north - y[0]]).max())
+        farthest = 1.02 * float(np.abs([east - middle[0], north - middle[1]]).max())
         needed, usual = max(needed, farthest), max(usual, farthest)
     width = 2 * (spec.half_width or usual)
     # Sources far apart leave most of the grid empty, so it can have more cells.
-    finest = max(max(reach_of.values()) / _WELL_DRAWN, width / _MOST_ACROSS)
-    cell_size = spec.cell_size or _round_size(min(width / _DEFAULT_ACROSS, finest))
-    half_width = spec.half_width or usual + 2 * cell_size
-    # An even count keeps a lone release on a corner, and off the one point that has no bearing from it.
-    main = Grid.in_utm(frame, cell_size, 2 * math.ceil(half_width / cell_size - 1e-9))
+    finest = max(radii.max() / _WELL_DRAWN, width / _MOST_ACROSS)
+    cell_size, half_width = spec.cell_size or _round_size(min(width / _DEFAULT_ACROSS, finest)), width / 2
+
+    def grid(size: float, half: float, is_given: bool = False) -> Grid:
+        block = 1 if is_given or half < 10 * _BLOCK * size else _BLOCK
+        cells = math.ceil(half / size - 1e-9) if is_given else block * math.ceil((half / size + 2) / block + 0.5)
+        return Grid.about(frame, frame.utm, middle, size, 2 * cells, block)
+
+    main = grid(cell_size, half_width, spec.half_width is not None)
     if main.cells**2 > MOST_CELLS:
         raise InputError(
             f"cells of {cell_size:g} m out to {half_width:,.0f} m make {main.cells**2:,} cells, and the most is "
             f"{MOST_CELLS:,}. Give a larger cell_size or a smaller half_width under grid."
         )
-    smallest = _smallest_reach(scenarios)
-    nests = () if spec.cell_size else _nests(main, smallest, float(offsets.max()))
-    if smallest < _POORLY_DRAWN * (finest := [main, *nests][-1].cell_size):
+    # Of the scenarios that are frequent enough to make a contour of their own.
+    frequent = (s.reach for s in hazards.scenarios if s.reach > 0 and s.frequency * s.weather.probability >= least)
+    smallest, grids = min(frequent, default=math.inf), [main]
+    while spec.cell_size is None and smallest < _WELL_DRAWN * grids[-1].cell_size:
+        half_width = max(grids[-1].half_width / _NEST_RATIO, spread + 2 * smallest)
+        if (size := _round_size(half_width * 2 / _NEST_ACROSS)) >= grids[-1].cell_size:
+            break
+        grids.append(grid(size, half_width))
+    if smallest < _POORLY_DRAWN * (finest := grids[-1].cell_size):
         caution(
+            UNDERSTATED("cells-too-coarse", ()),
             f"An outcome reaches only {smallest:.3g} m, and the grid's cells are {finest:g} m, so the contours "
-            "and the highest individual risk may miss it. Give a smaller cell_size. "
-            "Receptors and societal risk are not affected."
+            "may miss it. Give a smaller cell_size. "
+            "Receptors, the highest individual risk and societal risk are not affected.",
         )
-    beyond = Grid.in_utm(frame, 2 * needed / _HELPER_ACROSS, _HELPER_ACROSS) if main.half_width < needed else None
-    return GridPlan(main, main if crs is None or crs == frame.utm else main.in_crs(crs), nests, beyond)
+    beyond = grid(_round_size(2 * needed / _HELPER_ACROSS), needed) if main.half_width < needed else None
+    return GridPlan(
+        main, main if crs is None or crs == frame.utm else main.in_crs(crs), tuple(grids[1:]), beyond, in_range
+    )
 
 
-def trace_level(plan: GridPlan, risk: dict[Grid, Array], level: float, whole: bool = False) -> shapely.MultiPolygon:
+def trace_level(plan: GridPlan, risk: Surface, level: float, whole: bool = False) -> shapely.MultiPolygon:
     """The area at or above a level, in the site frame, from the finest grid that holds it.
 
     ``whole`` adds what the main grid cuts off, as far as the coarse one beyond it shows.
@@ -99,26 +117,27 @@ def trace_level(plan: GridPlan, risk: dict[Grid, Array], level: float, whole: bo
         if _leaves(nest, risk, level, grid):
             break
         grid = nest
-    area = area_at_least(risk[grid], *grid.axes(), level)
+    area = area_at_least(risk.on(grid), *grid.axes(), level)
     if whole and plan.beyond and is_cut(plan, risk, level):
         x, y = plan.main.axes()
-        outer = area_at_least(risk[plan.beyond], *plan.beyond.axes(), level)
+        outer = area_at_least(risk.on(plan.beyond), *plan.beyond.axes(), level)
         area = shapely.union(area, shapely.difference(outer, shapely.box(x[0], y[-1], x[-1], y[0])))
     return polygons_of(grid.to_site(area.simplify(grid.cell_size / 20)))
 
 
-def is_cut(plan: GridPlan, risk: dict[Grid, Array], level: float) -> bool:
+def is_cut(plan: GridPlan, risk: Surface, level: float) -> bool:
     return _leaves(plan.main, risk, level, plan.beyond)
 
 
-def trace_contours(plan: GridPlan, risk: dict[Grid, Array]) -> dict[float, shapely.MultiPolygon]:
+def trace_contours(plan: GridPlan, risk: Surface) -> dict[float, shapely.MultiPolygon]:
     """The area at or above each of the usual levels that is reached."""
     contours = {level: area for level in LEVELS if not (area := trace_level(plan, risk, level)).is_empty}
     cut = [f"{level:.0e}".replace("e-0", "e-") for level in LEVELS if is_cut(plan, risk, level)]
     if cut:
         caution(
+            UNDERSTATED("grid-cuts-contours"),
             f"The grid cuts off the {', '.join(cut)} contour{'s' if len(cut) > 1 else ''}: risk that high goes on "
-            f"beyond its half_width of {plan.main.half_width:g} m. Enlarge half_width, or leave it out."
+            f"beyond its half_width of {plan.main.half_width:g} m. Enlarge half_width, or leave it out.",
         )
     return _nested(contours)
 
@@ -131,52 +150,46 @@ def _nested(contours: dict[float, shapely.MultiPolygon]) -> dict[float, shapely.
     return contours
 
 
-def _leaves(grid: Grid, risk: dict[Grid, Array], level: float, wider: Grid | None) -> bool:
+def _leaves(grid: Grid, risk: Surface, level: float, wider: Grid | None) -> bool:
     """Whether the level is reached on this grid's border, or outside it on a wider one."""
-    above = reaches(risk[grid], level)
-    if above[[0, -1]].any() or above[:, [0, -1]].any():
+    own = risk.on(grid)
+    if reaches(max(own[[0, -1]].max(), own[:, [0, -1]].max()), level):
         return True
-    if wider is None:
-        return False
-    outside = np.abs(np.arange(wider.cells) + 0.5 - wider.cells / 2) * wider.cell_size > grid.half_width
-    return bool((reaches(risk[wider], level) & (outside[:, None] | outside)).any())
+    return wider is not None and bool(reaches(_highest_outside(risk, grid, wider), level))
+
+
+def _highest_outside(risk: Surface, grid: Grid, wider: Grid) -> Array:
+    values, (x, y), (across, down) = risk.on(wider), wider.axes(), grid.axes()
+    (left, right), (top, bottom) = x.searchsorted(across[[0, -1]]), (-y).searchsorted(-down[[0, -1]])
+    parts = values[:top], values[bottom:], values[top:bottom, :left], values[top:bottom, right:]
+    return max(part.max(initial=0) for part in parts)
 
 
 def _round_size(size: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(size))
-    return next(step * decade for step in _ROUND_SIZES if step * decade >= size * (1 - 1e-9))
+    """Ten metres, doubled or halved: the cells of each size then nest in those of every larger."""
+    return 10 * 2.0 ** math.ceil(math.log2(size / 14))
 
 
-def _to_faintest_risk(needed: float, spread: float, scenarios: Sequence[Scenario], reaches: Sequence[float]) -> float:
+def _to_faintest_risk(needed: float, spread: float, sources: Sequence[Source]) -> float:
     """A rare cloud may be faintly lethal far beyond the last contour. The grid then ends where risk is negligible."""
-    radii = (needed - spread) / 1.2 ** np.arange(20, -1, -1)
-    bound = np.zeros(len(radii))
-    for scenario, reach in zip(scenarios, reaches, strict=True):
-        frequency = scenario.frequency * scenario.weather.probability
-        found, peak = scenario.modelled, max(scenario.weather.rose.probabilities) / scenario.weather.rose.sector_width
-        if found.stages is not None or found.bearing is not None:
-            bound += frequency * (radii <= reach)
-            continue
-        for footprint, shares in found.terms:
-            if shares.unprotected and footprint.reach > radii[0]:
-                bound += frequency * np.minimum(2 * peak * footprint.tabulate(radii, 1.0).sum(axis=1), 1)
-    felt = np.flatnonzero(bound >= _NEGLIGIBLE)
-    last = radii[min(felt[-1] + 1, len(radii) - 1)] if len(felt) else needed
+    far = [each for each in sources if each.reaches.max() > (needed - spread) / 40]
+    bound = sum(each.frequencies @ cache.once(f"bound {each.key}", partial(_bound, each)) for each in far)
+    felt = np.flatnonzero(np.asarray(bound) >= _NEGLIGIBLE)
+    last = max(_LADDER[min(felt[-1] + 1, len(_LADDER) - 1)], (needed - spread) / 40) if len(felt) else needed
     return spread + last if spread + last < needed / 1.5 else needed
 
 
-def _smallest_reach(scenarios: Sequence[Scenario]) -> float:
-    """Of the scenarios that are frequent enough to make a contour of their own."""
-    frequent = (s for s in scenarios if s.frequency * s.weather.probability >= min(LEVELS))
-    return min((scenario.reach for scenario in frequent if scenario.reach > 0), default=math.inf)
-
-
-def _nests(main: Grid, smallest: float, spread: float) -> tuple[Grid, ...]:
-    grids = [main]
-    while smallest < _WELL_DRAWN * grids[-1].cell_size:
-        half_width = max(grids[-1].half_width / _NEST_RATIO, spread + 2 * smallest)
-        cell_size = half_width * 2 / _NEST_ACROSS
-        if cell_size > grids[-1].cell_size / 2:
-            break
-        grids.append(Grid.in_utm(main.frame, cell_size, _NEST_ACROSS))
-    return tuple(grids[1:])
+def _bound(source: Source) -> Array:
+    """On the risk that each incident gives at the radii of the ladder, if it happens once a year."""
+    bound = np.zeros((len(source.frequencies), len(_LADDER)))
+    across = memoised(lambda footprint: footprint.tabulate(_LADDER, 2.0).sum(axis=1) * 4)
+    for scenario, incident, reach in zip(source.scenarios, source.incident, source.reaches, strict=True):
+        found, weather = scenario.modelled, scenario.weather
+        if found.stages is not None or found.bearing is not None:
+            bound[incident] += weather.probability * (reach >= _LADDER)
+            continue
+        peak = max(weather.rose.probabilities) / weather.rose.sector_width
+        for footprint, shares in found.terms:
+            if shares.unprotected and footprint.reach:
+                bound[incident] += weather.probability * np.minimum(peak * across(footprint), 1)
+    return bound

@@ -7,9 +7,8 @@ import shapely
 from shapely.ops import substring
 
 from georisk.engine.societal import FnCurve
-from georisk.risk.calculation import Risks
 from georisk.risk.stations import STRETCH, stretches_of
-from georisk.site.layout import Site
+from georisk.risk.totals import Risks
 
 
 @dataclass(frozen=True)
@@ -23,12 +22,12 @@ class Kilometre:
     curve: FnCurve
 
 
-def worst_kilometres(site: Site, risks: Risks) -> list[Kilometre]:
+def worst_kilometres(risks: Risks) -> list[Kilometre]:
     """The kilometre with the most expected deaths, or the whole of a shorter line; none where nobody is reached."""
     found = []
-    for name, line in site.lines.items():
+    for name, line in risks.hazards.site.lines.items():
         count = stretches_of(line)
-        curves = [risks.sums.stretches.get((name, stretch)) for stretch in range(count)]
+        curves = [risks.stretches.get((name, stretch)) for stretch in range(count)]
         expected = np.array([0.0 if curve is None else curve.expected_deaths for curve in curves])
         if not expected.any():
             continue

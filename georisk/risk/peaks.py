@@ -1,4 +1,4 @@
-"""The highest frequency anywhere on a feature. It lies on the feature's edge, or at a peak inside it."""
+"""The highest risk anywhere, and on a feature. There it lies on the feature's edge, or at a peak inside it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,11 +8,46 @@ import shapely
 
 from georisk.arrays import Array
 from georisk.gis.grid import Grid
+from georisk.risk.surface import Surface
 from georisk.site.layout import Site
 
 # Points along all edges together, at most so many on one, and no closer than this many metres.
 _POINTS, _MOST_ON_ONE, _CLOSEST = 60_000, 1500, 0.25
 _NEAREST_PAIRS, _POINTS_INSIDE, _MOST_ACROSS = 20_000, 20_000, 40
+# A search starts from so many of the highest points, and looks round each at these offsets, so many times.
+_STARTS, _ROUNDS = 6, 3
+_AROUND = np.append(0, np.outer(np.geomspace(0.06, 150, 18), np.exp(1j * np.radians(np.arange(0, 360, 22.5)))))
+
+
+def summits(surface: Surface, grids: Sequence[Grid]) -> tuple[Array, Array]:
+    """Rows of x and y, the highest among which is the highest anywhere; and their risk.
+
+    Risk peaks within centimetres of a release, so the search starts from each incident's own peak, whatever the grid.
+    """
+    starts = [np.empty(0, complex)]
+    for grid in grids:
+        row, column = divmod(int(surface.on(grid).argmax()), grid.cells)
+        x, y = grid.centres((slice(row, row + 1), slice(column, column + 1)))
+        starts.append((x + 1j * y).ravel())
+    for pieces in surface.pieces.values():
+        for _, station, found, _ in pieces[:: len(pieces) // 200 + 1]:
+            peaks = np.reshape([table.summit for _, table, _ in found.tables], (-1, 2))
+            offsets = peaks[:, 0] * np.exp(1j * np.radians(270 - peaks[:, 1] - station.place.north))
+            reaches = {case.reach for _, case in found.direct}
+            fans = [_AROUND * max(reaches) / 150] if reaches and (station.stretch is None or len(starts) < 40) else []
+            starts.append(
+                complex(*station.releases[len(station.releases) // 2]) + np.concatenate([offsets, *fans, [0]])
+            )
+    points = np.unique(np.concatenate(starts))
+    risk = surface.at(points.real, points.imag)
+    order = np.argsort(-risk, kind="stable")
+    best = points[order[np.sort(np.unique(points[order].round(-1), return_index=True)[1])[:_STARTS]]]
+    for _ in range(_ROUNDS):
+        tried = best[:, None] + _AROUND
+        found_there = surface.at(tried.real.ravel(), tried.imag.ravel()).reshape(tried.shape)
+        best = tried[np.arange(len(best)), found_there.argmax(axis=1)]
+    points = np.append(points, best)
+    return np.column_stack([points.real, points.imag]), np.append(risk, found_there.max(axis=1))
 
 
 @dataclass(frozen=True)
@@ -50,41 +85,20 @@ class Probes:
         owner = np.concatenate([owner, np.repeat(np.arange(len(parts)), len(sources)), holder])
         return cls(len(shapes), parts, whole, points, whole[owner])
 
-    def highest(self, values: Array) -> Array:
-        """Of a value at each point, for each shape."""
-        found = np.zeros(self.count)
-        np.maximum.at(found, self.owner, values)
+    def highest(self, surface: Surface, grids: Sequence[Grid], peaks: tuple[Array, Array]) -> Array:
+        """On each shape: of its points, the grids' local maxima, and the site's ``summits``."""
+        found, tree, tops = np.zeros(self.count), shapely.STRtree(self.parts), [peaks]
+        np.maximum.at(found, self.owner, surface.at(self.points[:, 0], self.points[:, 1], keep=True))
+        for grid in grids if len(self.parts) else ():
+            (rows, columns), (x, y) = _local_maxima(values := surface.on(grid)), grid.axes()
+            tops.append((np.column_stack(grid.frame.points_from(grid.crs, x[columns], y[rows])), values[rows, columns]))
+        points, values = (np.concatenate(each) for each in zip(*tops, strict=True))
+        summit, part = tree.query(shapely.points(points), predicate="intersects")
+        np.maximum.at(found, self.whole[part], values[summit])
         return found
 
-    def peaks(self, risk: dict[Grid, Array]) -> Array:
-        """The highest of the grids' local maxima on each shape."""
-        found, tree = np.zeros(self.count), shapely.STRtree(self.parts)
-        for grid, values in risk.items():
-            rows, columns = _summits(values)
-            x, y = grid.axes()
-            points = shapely.points(*grid.frame.points_from(grid.crs, x[columns], y[rows]))
-            summit, part = tree.query(points, predicate="intersects")
-            np.maximum.at(found, self.whole[part], values[rows, columns][summit])
-        return found
 
-    def read(self, grids: Sequence[Grid], risk: dict[Grid, Array]) -> tuple[Array, Array, Array]:
-        """At each point, from the last grid that holds it: the least of the four cells about it, the value between
-        them, and the greatest. NaN outside all of them.
-        """
-        found = np.full((3, len(self.points)), np.nan)
-        east, north = grids[0].frame.points_to(grids[0].crs, *self.points.T)
-        for grid in grids:
-            place = grid.transform
-            column, row = (east - place.c) / place.a - 0.5, (north - place.f) / place.e - 0.5
-            held = (np.minimum(row, column) >= 0) & (np.maximum(row, column) < grid.cells - 1)
-            (down, i), (across, j) = np.modf(row[held]), np.modf(column[held])
-            corners = np.array([risk[grid][i.astype(int) + a, j.astype(int) + b] for a in (0, 1) for b in (0, 1)])
-            weights = np.array([a * b for a in (1 - down, down) for b in (1 - across, across)])
-            found[:, held] = corners.min(axis=0), (weights * corners).sum(axis=0), corners.max(axis=0)
-        return found[0], found[1], found[2]
-
-
-def _summits(values: Array) -> tuple[Array, Array]:
+def _local_maxima(values: Array) -> tuple[Array, Array]:
     """Cells that none of their four neighbours exceeds. Of a plateau, only its rim."""
     middle, sides = values[1:-1, 1:-1], (values[:-2, 1:-1], values[2:, 1:-1], values[1:-1, :-2], values[1:-1, 2:])
     top = np.maximum(np.maximum(sides[0], sides[1]), np.maximum(sides[2], sides[3]))

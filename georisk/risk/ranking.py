@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from georisk.arrays import Array
-from georisk.assessment.tables import EXPECTED_DEATHS
+from georisk.risk.totals import EXPECTED_DEATHS
 
 _KEYS = {"equipment": ["at"], "incident": ["at", "incident"], "outcome": ["at", "incident", "outcome"]}
 _COLUMNS = ["kind", "rank", "name", "at", "incident", "outcome"]

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from georisk.arrays import Array
+from georisk.cache import key_of
 from georisk.engine import polar
 from georisk.engine.cases import Blast, Case, Place
 from georisk.engine.ignition import Spots, Spread, chances_of_ignition, ever_covers
 from georisk.engine.people import People
-from georisk.findings import InputError, caution, some_of
+from georisk.findings import INPUT, UNDERSTATED, InputError, caution, some_of
 from georisk.footprints import Shares, Zone
 from georisk.footprints.cloud import FlammableCloud, Stage
 from georisk.gis.layers.surroundings import Features, ignition_rate
@@ -51,16 +53,21 @@ def _methods(spec: IgnitionSpec, rules: Rules, site: Site) -> tuple[DelayedIgnit
     if usual == "map" and site.ignition is None and None in (spec.individual, spec.societal):
         usual = "free_field"
         caution(
+            INPUT("free-field-ignition"),
             "The study has no ignition layer, so the free-field rule applies: a flammable cloud that leaves the "
-            "boundary, or any if there is none, always ignites at its largest."
+            "boundary, or any if there is none, always ignites at its largest.",
         )
     methods = spec.individual or usual, spec.societal or usual
     if "map" in methods and site.ignition is None:
-        caution("The study has no ignition layer, so only people ignite a drifting cloud.")
+        caution(
+            UNDERSTATED("only-people-ignite"),
+            "The study has no ignition layer, so only people ignite a drifting cloud.",
+        )
     if "towards_people" in methods and site.ignition is not None:
         caution(
+            INPUT("ignition-layer-not-used"),
             "Delayed ignition is towards_people, which does not use the ignition layer. "
-            "For that write method: {ignition: map}."
+            "For that write method: {ignition: map}.",
         )
     return methods
 
@@ -125,7 +132,10 @@ class Surroundings:
             )
         for name, is_used in (("ignition", lit), ("congestion", in_congestion)):
             if getattr(site, name) is not None and not is_used:
-                caution(f"No outcome depends on the {name} layer, so it changes no result.")
+                caution(
+                    INPUT("layer-changes-nothing", ()),
+                    f"No outcome depends on the {name} layer, so it changes no result.",
+                )
         fence = None
         if site.boundary is not None:
             lines = shapely.get_rings(shapely.get_parts(site.boundary))
@@ -142,11 +152,17 @@ class Surroundings:
         crowds = {period: Spread(people.shapes, people.present[period] * max(rate, 1e-30)) for period in PERIODS}
         return replace(self, crowds=crowds)
 
-    def reaches(self, site: Site, scenarios: Sequence[Scenario]) -> list[float]:
-        """A bound on how far each can kill, in metres."""
-        if self.congestion is None:
-            return [scenario.reach for scenario in scenarios]
-        return [max(s.reach, self.congestion.farthest_blast(site, s)) for s in scenarios]
+    @cached_property
+    def key(self) -> str:
+        """For all but the crowds."""
+        spreads = [*self.sparks, *self.on_site, *([(self.congestion.spread, 0.0)] if self.congestion else [])]
+        parts = [part for spread, present in spreads for part in (spread.shapes, spread.weights, present)]
+        areas = [(area.height, area.strength) for area in self.congestion.areas] if self.congestion else []
+        return key_of(self.methods, self.rules.figures, areas, self.boundary, len(self.sparks), *parts)
+
+    def reach(self, site: Site, scenario: Scenario) -> float:
+        """A bound on how far it can kill, in metres."""
+        return max(scenario.reach, self.congestion.farthest_blast(site, scenario) if self.congestion else 0.0)
 
     def is_open(self, place: Place, reach: float) -> bool:
         """Whether a cloud of this reach meets nothing here, and is outside any fence."""
@@ -157,6 +173,7 @@ class Surroundings:
         return not any(spread.weights[spread.within(place, reach)].any() for spread in spreads)
 
     def cases(self, place: Place, scenarios: Sequence[Scenario], chosen: Sequence[int]) -> list[Listed]:
+        """For incidents that happen once a year."""
         reach = max((cloud.reach for i in chosen if (cloud := scenarios[i].modelled.cloud)), default=0.0)
         near, listed = _Near(self, place, reach), []
         # Where a cloud lies clear of congestion it only burns, and is listed with the flash fire.
@@ -168,7 +185,7 @@ class Surroundings:
         for i in chosen:
             scenario = scenarios[i]
             found, weather = scenario.modelled, scenario.weather
-            frequency = scenario.frequency * weather.probability
+            frequency = weather.probability
             if found.cloud is None:
                 listed.append(Listed(i, Case(frequency, scenario.winds[None], weather.period, found.terms)))
                 continue

@@ -28,9 +28,15 @@ def transects_of(site: Site, reach_of: Mapping[str, float]) -> list[Transect]:
         for name, line in zip(site.transects.names, site.frame.from_degrees(site.transects.degrees), strict=True):
             transects.append(Transect(name, shares * line.length, points_along(shapely.line_merge(line), shares)))
     for name, line in site.lines.items():
-        behind, middle, ahead = points_along(line, np.array([0.5 - 1e-6, 0.5, 0.5 + 1e-6]))
-        east, north = (ahead - behind) / np.hypot(*(ahead - behind))
+        middle, right = across(line)
         # Closer together near the line, where risk changes fastest.
         distance = 1.05 * max(reach_of[name], 1.0) * np.sinh(3 * (2 * shares - 1)) / np.sinh(3)
-        transects.append(Transect(f"across {name}", distance, middle + np.outer(distance, [north, -east])))
+        transects.append(Transect(f"across {name}", distance, middle + np.outer(distance, right)))
     return transects
+
+
+def across(line: shapely.Geometry) -> tuple[Array, Array]:
+    """Its middle, and a step of one metre to its right there."""
+    behind, middle, ahead = points_along(line, np.array([0.5 - 1e-6, 0.5, 0.5 + 1e-6]))
+    east, north = (ahead - behind) / np.hypot(*(ahead - behind))
+    return middle, np.array([north, -east])

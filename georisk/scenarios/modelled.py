@@ -77,13 +77,6 @@ class _Part(NamedTuple):
 
 
 def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
-    found = _modelled(consequence, with_loads)
-    if with_loads and any(each and each.is_lopsided for each in (consequence.zone, *(a.table for a in found.loads))):
-        caution(UNDERSTATED("lopsided-load"), "Escalation and planning zones may miss one side of a lopsided effect.")
-    return found
-
-
-def _modelled(consequence: Consequence, with_loads: bool) -> Modelled:
     outcome, release = consequence.outcome, consequence.release
     source = (
         None

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from georisk import cache as store
-from georisk.findings import Findings, InputError
+from georisk.findings import RANGE, Findings, InputError, caution
 from georisk.footprints import Table
 from georisk.frequency.event_tree import Condition, outcome_shares
 from georisk.frequency.parts import yearly_frequency
@@ -17,6 +17,7 @@ from georisk.rules import Rules
 from georisk.scenarios.expansion import Basis, Expanded, expand, require_incidents
 from georisk.scenarios.modelled import Modelled, modelled
 from georisk.site.layout import Site
+from georisk.study.effects import fingerprint
 from georisk.study.frequency import PerKilometre
 from georisk.study.incidents import IncidentSpec, OutcomeSpec
 from georisk.study.loading import Study
@@ -35,7 +36,7 @@ _QUICK, _COSTLY, _TASK = 3e-4, 0.012, 3.0
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """``frequency`` is the incident's in all weather. ``winds`` holds the outcome's share of it by wind direction,
-    for each condition on delayed ignition.
+    for each condition on delayed ignition. ``key`` stands for all of the incident but its place and frequency.
     """
 
     incident: IncidentSpec
@@ -44,6 +45,7 @@ class Scenario:
     frequency: float
     winds: dict[Condition, Wind]
     modelled: Modelled
+    key: str
 
     @property
     def at(self) -> str:
@@ -68,19 +70,12 @@ def scenarios_of(
     plain = [replace(each, id="", probability=1.0, period=None, rose=Rose.uniform()) for each in basis.classes]
     distinct = list(dict.fromkeys(plain))
     state_of = [distinct.index(each) for each in plain]
-    expansions = _physics(study.spec.incidents, replace(basis, classes=distinct), with_loads, progress)
+    keys, expansions = _physics(study.spec.incidents, replace(basis, classes=distinct), with_loads, progress)
     # Cases that share a wind share its cached tables.
-    wind_of, scenarios = cache(Wind), []
-    for i, (incident, expanded) in enumerate(zip(study.spec.incidents, expansions, strict=True)):
-        expanded.report(study, i, findings)
-        rules.used.update(expanded.figures_used)
-        frequency = shares = None
-        with findings.gather(partial(study.place, "incidents", i, "frequency"), incident.id):
-            frequency = _frequency(incident, site)
-        with findings.gather(partial(study.place, "incidents", i, "event_tree"), incident.id):
-            shares = outcome_shares(incident)
-        if frequency is None or shares is None:
-            continue
+    wind_of, scenarios, weather_key = cache(Wind), [], store.key_of(basis.classes)
+
+    def listed(incident: IncidentSpec, expanded: Expanded[Modelled], frequency: float, key: str) -> list[Scenario]:
+        own = []
         for j, results in expanded.results.items():
             outcome = incident.outcomes[j]
             for weather, state in zip(basis.classes, state_of, strict=True):
@@ -88,12 +83,26 @@ def scenarios_of(
                 winds = {
                     when: wind_of(weather.rose, share, found.bearing) for when, share in shares[outcome.id].items()
                 }
-                scenarios.append(Scenario(incident, outcome, weather, frequency, winds, found))
-                if scenarios[-1].reach == 0 and found.stages is None:
-                    findings.warn(
+                own.append(Scenario(incident, outcome, weather, frequency, winds, found, key))
+                if own[-1].reach == 0 and found.stages is None:
+                    caution(
+                        RANGE("lethal-nowhere"),
                         "An outcome is lethal nowhere at the receptor height in some weather, and adds no risk then.",
-                        incident.id,
                     )
+        return own
+
+    for i, (incident, expanded) in enumerate(zip(study.spec.incidents, expansions, strict=True)):
+        expanded.report(study, i, findings)
+        rules.used.update(expanded.figures_used)
+        frequency, shares = None, {}
+        with findings.gather(partial(study.place, "incidents", i, "frequency"), incident.id):
+            frequency = _frequency(incident, site)
+        with findings.gather(partial(study.place, "incidents", i, "event_tree"), incident.id):
+            shares = outcome_shares(incident)
+            if frequency is not None:
+                key = store.key_of(keys[i], weather_key, dict(shares))
+                work = partial(listed, incident, expanded, frequency, key)
+                scenarios += store.once(store.key_of(key, incident.id, incident.at, frequency), work)
     return scenarios
 
 
@@ -116,36 +125,23 @@ def _is_costly(incident: IncidentSpec) -> bool:
 
 def _physics(
     incidents: Sequence[IncidentSpec], basis: Basis, with_loads: bool, progress: Progress
-) -> list[Expanded[Modelled]]:
-    """Costly incidents that are alike are worked out once, and not at all if an earlier run has done so."""
+) -> tuple[list[str], list[Expanded[Modelled]]]:
+    """With the key of each. Incidents that are alike are worked out once, and not at all if that has been done."""
     rules = basis.rules
-    common = (
-        store.key_of(
-            basis.substances,
-            basis.classes,
-            basis.method,
-            with_loads,
-            rules.figures,
-            rules.toxic_probits,
-            rules.heat_probit,
-        )
-        if any(map(_is_costly, incidents))
-        else ""
-    )
-    keys: list[str | int] = [
+    given = (basis.substances, basis.classes, basis.method, rules.figures, rules.toxic_probits, rules.heat_probit)
+    common = store.key_of(*given, with_loads, fingerprint())
+    keys = [
         store.key_of(
             common, each.substance, each.source, each.outcomes, each.figures, *map(sorted, each.after_ignition)
         )
-        if _is_costly(each)
-        else i
-        for i, each in enumerate(incidents)
+        for each in incidents
     ]
     wanted = dict(zip(keys, incidents, strict=True))
-    found: dict[str | int, Expanded[Modelled]] = {
-        key: kept for key in wanted if isinstance(key, str) and (kept := store.fetch(key)) is not None
-    }
+    found = {key: kept for key, each in wanted.items() if (kept := store.recall(key, _is_costly(each))) is not None}
     seconds = {
-        key: len(basis.classes) * (_COSTLY if isinstance(key, str) else _QUICK) for key in wanted if key not in found
+        key: len(basis.classes) * (_COSTLY if _is_costly(each) else _QUICK)
+        for key, each in wanted.items()
+        if key not in found
     }
     total = sum(seconds.values())
     # Clouds are solved in batches, so tasks should be few and large. No result depends on its batch.
@@ -156,17 +152,15 @@ def _physics(
         # Loads the compiler once, for every worker.
         Table.sample(lambda x, y: -np.hypot(x, y), -1.0)
     for task, results in zip(tasks, in_parallel(_expand, (basis, with_loads), tasks, total), strict=True):
-        found.update(zip((key for key, _ in task), results, strict=True))
+        found |= {key: store.remember(key, each) for (key, _), each in zip(task, results, strict=True)}
         progress("Modelling the releases", len(found), len(wanted))
-    if any(isinstance(key, str) for key in seconds):
-        store.trim()
-    return [found[key] for key in keys]
+    return keys, [found[key] for key in keys]
 
 
-def _expand(context: tuple[Basis, bool], task: list[tuple[str | int, IncidentSpec]]) -> list[Expanded[Modelled]]:
+def _expand(context: tuple[Basis, bool], task: list[tuple[str, IncidentSpec]]) -> list[Expanded[Modelled]]:
     basis, with_loads = context
     expansions = expand([incident for _, incident in task], basis, partial(modelled, with_loads=with_loads))
-    for (key, _), expanded in zip(task, expansions, strict=True):
-        if isinstance(key, str) and not expanded.problems:
+    for (key, incident), expanded in zip(task, expansions, strict=True):
+        if _is_costly(incident) and not expanded.problems:
             store.keep(key, expanded)
     return expansions

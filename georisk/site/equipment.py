@@ -1,13 +1,16 @@
 """A study's equipment layer, and the incidents that it yields."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
 import shapely
 from pydantic import ValidationError
 
-from georisk.findings import Findings, InputError, cautions_to, some_of, suggestion
+from georisk import cache
+from georisk.arrays import Array
+from georisk.findings import INPUT, UNVERIFIED, Findings, InputError, cautions_to, some_of
 from georisk.generation.contents import Item
 from georisk.generation.incidents import Generated, incidents_of
 from georisk.generation.outcomes import Conventions
@@ -15,7 +18,8 @@ from georisk.gis.frame import ELLIPSOID
 from georisk.gis.layers.equipment import Sources, equipment_sources
 from georisk.rules import Rules
 from georisk.site.layers import GivenLayers, load_layer
-from georisk.study.equipment import ItemFields, ItemSpec
+from georisk.site.placing import NO_ITEMS, moved, with_added, without_incidents_at
+from georisk.study.equipment import ItemFields, ItemSpec, Placing
 from georisk.study.fields import Spec, describe
 from georisk.study.incidents import IncidentSpec
 from georisk.study.loading import Study
@@ -26,60 +30,83 @@ T = TypeVar("T", bound=Spec)
 
 @dataclass(frozen=True)
 class Equipment:
-    """``generated`` is keyed by the incident's id."""
+    """``layer`` holds the items as the study places them, and ``drawn`` all shapes as they were before that.
+
+    ``generated`` is keyed by the incident's id, and ``origins`` and ``keys`` by the item's. A key stands for all
+    that is known of an item but its position.
+    """
 
     layer: Sources
-    items: list[Item]
-    generated: dict[str, Generated]
+    drawn: Array
+    items: list[Item] = field(default_factory=list)
+    generated: dict[str, Generated] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    keys: dict[str, str] = field(default_factory=dict)
+
+
+def own_catalogue(study: Study) -> Catalogue:
+    """A fault in the study's own substances is reported at their line, later."""
+    with Findings().gather(), cautions_to(lambda message: None):
+        return Catalogue({name: substance.given for name, substance in study.spec.substances.items()})
+    return Catalogue()
 
 
 def with_equipment(
     study: Study, given: GivenLayers, rules: Rules, findings: Findings
 ) -> tuple[Study, Equipment | None]:
     """The study with its generated incidents after those written."""
-    spec = study.spec
-    layer = load_layer(study, "equipment", given, equipment_sources, findings)
-    if layer is None:
-        if spec.equipment and study.is_whole and spec.layers.equipment is None and given.equipment is None:
-            findings.refuse(f"{study.place('equipment')}: there is no equipment layer for these to change. Add one.")
+    read = load_layer(study, "equipment", given, equipment_sources, findings)
+    is_named = study.spec.layers.equipment is not None or given.equipment is not None
+    if read is None and (is_named or not study.is_whole or not study.spec.equipment):
         return study, None
-    for name in spec.equipment:
-        if name not in layer.ids:
-            findings.refuse(
-                f"{study.place('equipment', name)}: {layer.label} has no id '{name}'. {suggestion(name, layer.ids)}"
-            )
-    catalogue = Catalogue()
-    # A fault in the study's own substances is reported at their line, later.
-    with Findings().gather(), cautions_to(lambda message: None):
-        catalogue = Catalogue({name: substance.given for name, substance in spec.substances.items()})
+    drawn = with_added(read or NO_ITEMS, study, findings)
+    study = without_incidents_at({name for name, each in study.spec.equipment.items() if each.remove}, study, findings)
+    spec, catalogue, usual = study.spec, own_catalogue(study), ItemSpec()
+    changes = {row: each for row, name in enumerate(drawn.ids) if not (each := spec.equipment.get(name, usual)).remove}
+    shapes = np.array([moved(drawn.degrees[row], each) for row, each in changes.items()], dtype=object)
+    layer = replace(drawn, ids=[drawn.ids[row] for row in changes], degrees=shapes, cells=[], features=[])
     conventions = Conventions(spec.weather.air, rules, spec.layers.congestion is not None)
-    items, generated, incidents, origins = [], {}, [], []
-    for row, name in enumerate(layer.ids):
-        origin = f"{layer.label}, {layer.features[row]}"
-        with findings.gather(partial(str, origin), name):
-            items.append(item := _item(layer, row, spec.equipment.get(name)))
-            for incident in incidents_of(item, catalogue, conventions) if spec.generate_incidents else []:
-                incidents.append(_validated(IncidentSpec, incident.written))
-                generated[incident.written["id"]] = incident
-                origins.append(origin)
-    if taken := [incident.id for incident in spec.incidents if incident.id in generated]:
+    common = cache.key_of(rules, spec.weather.air, spec.substances, spec.layers.congestion, spec.generate_incidents)
+    found, incidents, origins = Equipment(layer, (read or drawn).degrees), [], []
+
+    def worked_out(row: int, changed: dict[str, object]) -> tuple[Item, list[tuple[Generated, IncidentSpec]]]:
+        item = _item(drawn, row, changed)
+        generated = incidents_of(item, catalogue, conventions) if spec.generate_incidents else []
+        return item, [(each, _validated(IncidentSpec, each.written)) for each in generated]
+
+    for name, (row, own) in zip(layer.ids, changes.items(), strict=True):
+        is_drawn = row < len(drawn.features)
+        found.origins[name] = f"{drawn.label}, {drawn.features[row]}" if is_drawn else study.place("equipment", name)
+        changed = {key: getattr(own, key) for key in sorted(own.model_fields_set - set(Placing.model_fields))}
+        found.keys[name] = key = cache.key_of(common, name, drawn.cells[row], changed, drawn.degrees[row])
+        with findings.gather(partial(str, found.origins[name]), name):
+            item, generated = cache.once(key, partial(worked_out, row, changed), rules.used)
+            found.items.append(item)
+            found.generated.update((incident.id, each) for each, incident in generated)
+            incidents += [incident for _, incident in generated]
+            origins += [found.origins[name]] * len(generated)
+    if taken := [incident.id for incident in spec.incidents if incident.id in found.generated]:
         findings.refuse(
             f"{study.place('incidents')}: the equipment yields incidents with the id {some_of(taken)} too. Give those "
             "written other ids; or, if they replace the generated ones, write generate_incidents: false."
         )
     if not spec.generate_incidents and (idle := sorted(set(layer.ids) - {incident.at for incident in spec.incidents})):
-        findings.warn(f"No incident is at these items, and none is generated, so they add no risk: {some_of(idle)}.")
-    if spec.layers.congestion is None and any(o.is_explosion for incident in incidents for o in incident.outcomes):
         findings.warn(
+            INPUT("idle-items", idle),
+            f"No incident is at these items, and none is generated, so they add no risk: {some_of(idle)}.",
+        )
+    exploding = [incident.id for incident in incidents if any(o.is_explosion for o in incident.outcomes)]
+    if spec.layers.congestion is None and exploding:
+        findings.warn(
+            UNVERIFIED("no-congestion-layer", exploding),
             f"The study has no congestion layer, so {rules['open_blast_share']:.1%} of any cloud that explodes does so "
-            f"at its centre, with strength {rules['open_blast_strength']:g}."
+            f"at its centre, with strength {rules['open_blast_strength']:g}.",
         )
     whole = spec.model_copy(update={"incidents": [*spec.incidents, *incidents]})
-    return replace(study, spec=whole, origins=tuple(origins)), Equipment(layer, items, generated)
+    return replace(study, spec=whole, origins=tuple(origins)), found
 
 
-def _item(layer: Sources, row: int, changes: ItemSpec | None) -> Item:
-    changed = {} if changes is None else {key: getattr(changes, key) for key in changes.model_fields_set}
+def _item(layer: Sources, row: int, changed: dict[str, Any]) -> Item:
     fields = _validated(ItemFields, {key: cell for key, cell in layer.cells[row].items() if key not in changed})
     spec = ItemSpec.model_construct(**(dict(fields) | changed))
     shape = layer.degrees[row]

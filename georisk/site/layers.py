@@ -7,9 +7,11 @@ from typing import TypeVar
 
 from geopandas import GeoDataFrame
 
+from georisk import cache
 from georisk.findings import Findings, InputError
-from georisk.gis.layers.reading import read_layer
+from georisk.gis.layers.reading import read_layer, source_files
 from georisk.gis.layers.table import FeatureTable
+from georisk.rules import Rules
 from georisk.study.layers import LayerSpec
 from georisk.study.loading import Study
 
@@ -30,16 +32,28 @@ class GivenLayers:
 
 
 def load_layer(
-    study: Study, name: str, given: GivenLayers, interpret: Callable[[FeatureTable], T], findings: Findings
+    study: Study,
+    name: str,
+    given: GivenLayers,
+    interpret: Callable[..., T],
+    findings: Findings,
+    rules: Rules | None = None,
 ) -> T | None:
-    """None if the study has no such layer, or if it is faulty; the findings then say how."""
-    spec, features = getattr(study.spec.layers, name), getattr(given, name, None)
-    if features is not None:
-        with findings.gather():
-            return interpret(given_table(features, name, spec))
-    elif spec is not None:
-        with findings.gather(partial(study.place, "layers", name)):
-            return interpret(read_layer(spec, study.document.folder))
+    """None if the study has no such layer, or if it is faulty; the findings then say how.
+
+    ``interpret`` is given its table, and any ``rules``.
+    """
+    spec, features, folder = getattr(study.spec.layers, name), getattr(given, name, None), study.document.folder
+
+    def read() -> T:
+        table = read_layer(spec, folder) if features is None else given_table(features, name, spec)
+        return interpret(table) if rules is None else interpret(table, rules)
+
+    if features is not None or spec is not None:
+        with findings.gather(partial(study.place, "layers", name) if features is None else None):
+            files = cache.stamps(source_files(spec, folder)) if features is None else None
+            key = cache.key_of(name, spec, files, rules and (rules.figures, rules.ignition_sources))
+            return cache.once(key, read, rules.used if rules else None)
     return None
 
 

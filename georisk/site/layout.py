@@ -1,7 +1,7 @@
 """The study's layers, read and laid in the site frame."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -9,8 +9,8 @@ import shapely
 from georisk.arrays import Array
 from georisk.engine.cases import NEAREST, Place
 from georisk.engine.contours import polygons_of
-from georisk.findings import Findings, InputError, caution, some_of, suggestion
-from georisk.gis.frame import SiteFrame
+from georisk.findings import INPUT, Findings, InputError, caution, some_of, suggestion
+from georisk.gis.frame import ELLIPSOID, SiteFrame
 from georisk.gis.layers import surroundings
 from georisk.gis.layers.equipment import Sources, release_sources
 from georisk.gis.layers.points import named_points
@@ -21,6 +21,7 @@ from georisk.site.layers import FAR_AWAY, SUSPECT_POSITION, GivenLayers, load_la
 from georisk.study.loading import Study
 
 WIDEST_SITE = 400_000.0
+_NEAR_MIDDLE = 5000.0
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,16 @@ class Site:
     """All in the site frame.
 
     ``places`` holds the middle of each source that has an incident, and ``lines`` those that release along their
-    length. ``equipment`` is the shape of each item in the equipment layer.
+    length. ``equipment`` is the shape of each item, and ``drawn`` holds the layer's shapes before the study
+    changed any. ``middle`` is centred on the sources.
     """
 
     frame: SiteFrame
     places: dict[str, Place]
     lines: dict[str, shapely.Geometry]
     equipment: dict[str, shapely.Geometry]
+    drawn: Array
+    middle: SiteFrame
     receptor_ids: list[str]
     receptors: Array
     boundary: shapely.Geometry | None
@@ -46,7 +50,7 @@ class Site:
         """The point or line from which it releases."""
         return self.lines.get(source) or shapely.Point(self.places[source].x, self.places[source].y)
 
-    @property
+    @cached_property
     def sources(self) -> shapely.Geometry:
         return shapely.GeometryCollection([self.shape_of(source) for source in self.places])
 
@@ -63,21 +67,25 @@ def load_site(
     releases = load("releases", given, release_sources, findings)
     receptors = load("receptors", given, named_points, findings)
     boundary = load("boundary", given, surroundings.boundary_features, findings)
-    ignition = load("ignition", given, partial(surroundings.ignition_features, rules=rules), findings)
+    ignition = load("ignition", given, surroundings.ignition_features, findings, rules)
     congestion = load("congestion", given, surroundings.congestion_features, findings)
     transects = load("transects", given, surroundings.transect_features, findings)
     expected = [
         (layers.releases or given.releases is not None, releases),
         (layers.equipment or given.equipment is not None, equipment),
     ]
-    if study.is_whole and not any(is_named for is_named, _ in expected):
+    if study.is_whole and equipment is None and not any(is_named for is_named, _ in expected):
         findings.refuse(f"{study.place('layers')}: there is no equipment or releases layer. Add one of them.")
     if any(is_named and layer is None for is_named, layer in expected):
         return None
     used = _used_sources(study, releases, None if equipment is None else equipment.layer, findings)
     if not used:
         return None
-    frame = SiteFrame.around(*shapely.get_coordinates(list(used.values())).T)
+    # A frame about the layers as drawn stays put when a study changes its items, and so does all work done in it.
+    drawn = np.concatenate([[], *([releases.degrees] if releases else []), *([equipment.drawn] if equipment else [])])
+    frame, middle = (SiteFrame.around(*shapely.get_coordinates(each).T) for each in (drawn, list(used.values())))
+    if ELLIPSOID.inv(frame.longitude, frame.latitude, middle.longitude, middle.latitude)[2] > _NEAR_MIDDLE:
+        frame = middle
     site = None
     with findings.gather():
         shapes = dict(zip(used, frame.from_degrees(np.array(list(used.values()), dtype=object)), strict=True))
@@ -90,6 +98,8 @@ def load_site(
             frame,
             *_located(shapes, frame),
             dict(items),
+            frame.from_degrees(equipment.drawn) if equipment else np.empty(0, dtype=object),
+            middle,
             receptors.ids if receptors else [],
             frame.from_degrees(receptors.degrees) if receptors else np.empty(0, dtype=object),
             boundary and polygons_of(shapely.union_all(boundary.parts_in(frame)[0])),
@@ -117,7 +127,10 @@ def _used_sources(
             )
     named = {incident.at for incident in study.spec.incidents}
     if study.is_whole and releases and (idle := [name for name in releases.ids if name not in named]):
-        findings.warn(f"No incident is at these release points, so they add no risk: {some_of(idle)}.")
+        findings.warn(
+            INPUT("idle-release-points", idle),
+            f"No incident is at these release points, so they add no risk: {some_of(idle)}.",
+        )
     return {name: shape for name, shape in known.items() if name in named}
 
 
@@ -150,10 +163,16 @@ def _check_positions(site: Site) -> None:
     sources = site.sources
     distance, ids = shapely.distance(site.receptors, sources), np.array(site.receptor_ids, dtype=object)
     if (distance > FAR_AWAY).any():
-        caution(f"Receptors far from any release: {some_of(ids[distance > FAR_AWAY])}. {SUSPECT_POSITION}")
+        caution(
+            INPUT("receptors-far-away"),
+            f"Receptors far from any release: {some_of(ids[distance > FAR_AWAY])}. {SUSPECT_POSITION}",
+        )
     points = shapely.MultiPoint([site.shape_of(name) for name in site.places if name not in site.lines])
     if on_release := some_of(ids[shapely.distance(site.receptors, points) < NEAREST]):
-        caution(f"A point on a release has no bearing from it, so these count as just north of it: {on_release}.")
+        caution(
+            INPUT("receptor-on-release"),
+            f"A point on a release has no bearing from it, so these count as just north of it: {on_release}.",
+        )
     for name in ("ignition", "congestion", "transects"):
         features = getattr(site, name)
         if features and (gap := shapely.distance(features.parts_in(site.frame)[0], sources).min()) > FAR_AWAY:
@@ -162,4 +181,7 @@ def _check_positions(site: Site) -> None:
         if (gap := site.boundary.distance(sources)) > FAR_AWAY:
             raise InputError(f"the boundary layer lies {gap / 1000:,.0f} km from any release. {SUSPECT_POSITION}")
         if outside := [name for name in site.places if not site.boundary.intersects(site.shape_of(name))]:
-            caution(f"These sources lie outside the boundary: {some_of(outside)}.")
+            caution(
+                INPUT("sources-outside-boundary", outside),
+                f"These sources lie outside the boundary: {some_of(outside)}.",
+            )

@@ -1,15 +1,17 @@
 """The study's population layers, read and laid in the site frame."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from georisk import cache
+from georisk.arrays import Array
 from georisk.engine.people import People
-from georisk.findings import Findings, InputError, caution, some_of
+from georisk.findings import INPUT, Findings, InputError, caution, some_of
 from georisk.gis.frame import SiteFrame
 from georisk.gis.ground import Surroundings
 from georisk.gis.layers.reading import read_layer, source_files
@@ -29,6 +31,8 @@ from georisk.study.population import PopulationSpec
 from georisk.textfiles import local_path
 from georisk.weather.conditions import PERIODS, Period
 
+PUBLIC, ON_SITE = "public", "on site"
+
 _COLUMNS = ["layer", "feature", "name", "people_day", "indoor_day", "people_night", "indoor_night", "on_site"]
 
 
@@ -44,9 +48,29 @@ class Population:
     totals: dict[Period, float]
     understood: list[str] = field(default_factory=list)
 
+    @cached_property
+    def on_site(self) -> Array:
+        return self.table["on_site"].to_numpy(bool)
 
-def read_populations(study: Study, given: GivenLayers, findings: Findings) -> list[PopulationLayer]:
+    @cached_property
+    def audiences(self) -> dict[str, People]:
+        """The people whose deaths are counted apart."""
+        if not self.on_site.any():
+            return {PUBLIC: self.people}
+        return {PUBLIC: self.people.subset(~self.on_site), ON_SITE: self.people.subset(self.on_site)}
+
+
+def read_populations(study: Study, given: GivenLayers) -> list[PopulationLayer]:
     """All that can be read and checked before the effects' range is known."""
+    findings = Findings()
+    layers = _read(study, given, findings)
+    for heard, _ in findings.cautions:
+        caution(heard.tag, heard)
+    findings.raise_problems()
+    return layers
+
+
+def _read(study: Study, given: GivenLayers, findings: Findings) -> list[PopulationLayer]:
     specs, folder, layers = study.spec.layers.populations, study.document.folder, []
     if given.population is None:
         if len(specs) > len({spec.model_dump_json() for spec in specs}):
@@ -65,6 +89,14 @@ def read_populations(study: Study, given: GivenLayers, findings: Findings) -> li
             spec = specs[i] if has_settings else PopulationSpec(path=label)
             layers.append(_spread(_from_table(given_table(features, label, spec), spec, folder), spec, folder))
     return layers
+
+
+def people_key(study: Study, given: GivenLayers) -> str:
+    """For what ``read_populations`` gives. A file that is absent is left for it to report."""
+    with Findings().gather():
+        files = population_files(study) if given.population is None else []
+        return cache.key_of("people", study.spec.layers.populations, cache.stamps(files))
+    return ""
 
 
 def population_files(study: Study) -> list[Path]:
@@ -126,12 +158,16 @@ def _understood(layer: Placed) -> str:
 
 def _check_distances(layer: Placed) -> None:
     if (nearest := layer.gaps.min()) > FAR_AWAY:
-        caution(f"{layer.label}: its nearest people are {nearest / 1000:,.0f} km from any release. {SUSPECT_POSITION}")
+        caution(
+            INPUT("people-far-away"),
+            f"{layer.label}: its nearest people are {nearest / 1000:,.0f} km from any release. {SUSPECT_POSITION}",
+        )
     elif len(strays := _strays(layer.gaps)):
         caution(
+            INPUT("stray-people"),
             f"{layer.label}, feature {some_of(strays.index)}: at least {strays.min() / 1000:,.0f} km from any "
             "release and far from the rest of the layer, but counted in the population. "
-            "Correct the coordinates, or remove it if it is a row of totals."
+            "Correct the coordinates, or remove it if it is a row of totals.",
         )
 
 

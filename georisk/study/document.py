@@ -54,6 +54,7 @@ class Document:
     ``kind`` ends the message for content that is no mapping.
     """
 
+    path: Path | None = None
     bases: tuple[Path, ...] = ()
 
     def __init__(self, data: Any, label: str, folder: Path, text: str | None = None, kind: str = _STUDY) -> None:
@@ -65,7 +66,12 @@ class Document:
 
     @classmethod
     def read(cls, path: Path, kind: str = _STUDY) -> "Document":
-        text = _text_of(path)
+        document = cls._parsed(path, _text_of(path), kind)
+        document.path = path
+        return document
+
+    @classmethod
+    def _parsed(cls, path: Path, text: str, kind: str) -> "Document":
         if (data := _as_json(text)) is not None:
             return cls(data, str(path), path.parent, text, kind)
         try:

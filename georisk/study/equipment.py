@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, StrictBool
 
 from georisk import units
 from georisk.findings import InputError
@@ -30,6 +30,7 @@ from georisk.study.rule_sets import CaseChanges, Containment, Figures
 
 HOURS_A_YEAR = 8760.0
 
+_Offset = Annotated[float, quantity(units.LENGTH, -50_000, 50_000)]
 _CONTAINMENTS = {"protective_shell": "protected", "in_ground": "full", "mounded": "full"}
 
 
@@ -93,7 +94,25 @@ class Overfill(Spec):
     duration: Duration | None = None
 
 
-class ItemSpec(ItemFields):
+class Move(Spec):
+    east: _Offset = 0.0
+    north: _Offset = 0.0
+
+
+def _listed(written: object) -> object:
+    return written if isinstance(written, list) else [written]
+
+
+class Placing(Spec):
+    """Where the study puts an item. A list of moves adds up."""
+
+    remove: StrictBool = False
+    move: Annotated[list[Move], BeforeValidator(_listed, json_schema_input_type=Move | list[Move])] | None = None
+    longitude: Annotated[float, quantity(units.ANGLE, -180, 180)] | None = None
+    latitude: Annotated[float, quantity(units.ANGLE, -90, 90)] | None = None
+
+
+class ItemSpec(ItemFields, Placing):
     """``shutdown`` is the chance that isolation fails when it is needed."""
 
     shutdown: Unavailability | None = None

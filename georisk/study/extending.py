@@ -1,5 +1,6 @@
 """A study that extends another, and states only what differs."""
 
+import copy
 import os
 import re
 from collections.abc import Mapping
@@ -27,7 +28,7 @@ _KINDS = ("type", "model", "shape")
 class Extended(Document):
     """The merged study. Its paths start at the extending file, and each value is traced to the file that wrote it."""
 
-    def __init__(self, own: Document, base: Document, base_path: Path) -> None:
+    def __init__(self, own: Document, base: Document) -> None:
         self._own, self._base = own, base
         self._origins: dict[KeyPath, tuple[Document, KeyPath]] = {}
         self._problems: list[str] = []
@@ -36,7 +37,7 @@ class Extended(Document):
         if self._problems:
             raise InputError(*self._problems)
         super().__init__(data, own.label, own.folder)
-        self.bases = (base_path, *base.bases)
+        self.path, self.bases = own.path, (*filter(None, [base.path]), *base.bases)
 
     @property
     def sha256(self) -> str | None:
@@ -50,6 +51,8 @@ class Extended(Document):
 
     def _merged(self, old: Any, new: Any, here: KeyPath, in_base: KeyPath, in_own: KeyPath) -> Any:
         self._origins[here] = self._own, in_own
+        if here[::2] == ("equipment", "move") and len(here) == 3 and old:
+            return [move for moves in (old, new) for move in (moves if isinstance(moves, list) else [moves])]
         if isinstance(new, list) and _has_ids(old) and any(map(_id_of, new)):
             return self._by_id(old, new, here, in_base, in_own)
         if not isinstance(new, Mapping):
@@ -66,7 +69,7 @@ class Extended(Document):
             if value is None and key in old:
                 merged.pop(key, None)
             else:
-                merged[key] = self._merged(old.get(key), value, (*here, key), (*in_base, key), (*in_own, key))
+                merged[key] = self._merged(merged.get(key), value, (*here, key), (*in_base, key), (*in_own, key))
         return merged
 
     def _by_id(self, old: list[Any], new: list[Any], here: KeyPath, in_base: KeyPath, in_own: KeyPath) -> list[Any]:
@@ -113,7 +116,15 @@ def with_bases(document: Document, within: tuple[Path, ...] = ()) -> Document:
     if path.resolve() in within or len(within) > _DEEPEST:
         chain = " extends ".join(each.name for each in (*within, path))
         raise InputError(f"{place()}: the studies extend each other in a loop: {chain}. Remove one extends.")
-    return Extended(document, with_bases(Document.read(path), (*within, path.resolve())), path)
+    return Extended(document, with_bases(Document.read(path), (*within, path.resolve())))
+
+
+def patched(document: Document, patch: Mapping[str, Any]) -> Document:
+    """As if the patch were a study in the same folder that extends this one."""
+    own = Document(copy.deepcopy(patch), "the change", document.folder, kind="a mapping in the form of a study")
+    if EXTENDS in own.data:
+        raise InputError(f"{own.place(EXTENDS)}: a change extends the study that it is made to. Remove {EXTENDS}.")
+    return Extended(own, document)
 
 
 def allow_extending(schema: dict[str, Any]) -> dict[str, Any]:
@@ -147,7 +158,9 @@ def _is_another_thing(path: KeyPath, old: Mapping[str, Any], new: Mapping[str, A
 
 
 def _displaced(path: KeyPath, new: Mapping[str, Any]) -> tuple[str, ...]:
-    """Weather is a file or classes, and never both."""
+    """Weather is a file or classes, and never both. An item's new position ends its earlier moves."""
+    if len(path) == 2 and path[0] == "equipment" and new.get("longitude") is not None:
+        return ("move",)
     pairs = (("file", "classes"), ("classes", "file")) if path == ("weather",) else ()
     return tuple(other for key, other in pairs if new.get(key))
 

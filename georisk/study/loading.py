@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from pydantic import ValidationError
 
+from georisk import cache
 from georisk.findings import Findings, InputError, KeyPath, cautions_to
 from georisk.study.document import Document
 from georisk.study.extending import with_bases
@@ -27,6 +28,7 @@ _STAND_IN_WEATHER = {"classes": [{"id": "D5", "stability": "D", "wind_speed": 5,
 class Study:
     """``is_whole`` is false where faulty parts were left out, so that the rest can still be checked.
 
+    ``incident_positions`` is where the written incidents stand in the document, if some were left out.
     ``chosen`` narrows the work to these pairs of incident and outcome ids. ``origins`` says where each of the
     generated incidents, which follow those written, came from.
     """
@@ -49,23 +51,29 @@ class Study:
         written = len(self.spec.incidents) - len(self.origins)
         if len(path) > 1 and path[0] == "incidents" and int(path[1]) >= written:
             return self.origins[int(path[1]) - written]
-        if len(path) > 1 and path[0] == "incidents" and not self.is_whole:
+        if len(path) > 1 and path[0] == "incidents" and self.incident_positions:
             path = ("incidents", self.incident_positions[int(path[1])], *path[2:])
         return self.document.place(*path)
 
 
-def load_study(source: StudyInput, findings: Findings) -> Study:
-    """Read a study, recording its faults. The caller must raise them before it computes anything."""
+def read_document(source: StudyInput, findings: Findings) -> Document:
     with cautions_to(findings.add):
         if isinstance(source, Mapping):
-            document = with_bases(Document(dict(source), "study", Path()))
-        else:
-            document = with_bases(Document.read(Path(source)), (Path(source).resolve(),))
+            return with_bases(Document(dict(source), "study", Path()))
+        return with_bases(Document.read(Path(source)), (Path(source).resolve(),))
+
+
+def load_study(source: StudyInput | Document, findings: Findings) -> Study:
+    """Read a study, recording its faults. The caller must raise them before it computes anything."""
+    document = source if isinstance(source, Document) else read_document(source, findings)
+    folder = document.folder
     try:
         with findings.gather():
-            spec = StudySpec.model_validate(document.data, context={"folder": document.folder})
+            spec = StudySpec.model_validate(document.data, context={"folder": folder})
         with findings.gather(partial(document.place, "weather", "file")):
-            return Study(spec.model_copy(update={"weather": spec.weather.with_file(document.folder)}), document)
+            key = cache.key_of("weather", document.data["weather"], cache.stamps(spec.weather.input_files(folder)))
+            weather = cache.once(key, partial(spec.weather.with_file, folder))
+            return Study(spec.model_copy(update={"weather": weather}), document)
         return _sound_part(document, [("weather",)], findings)
     except ValidationError as error:
         faults = error.errors()

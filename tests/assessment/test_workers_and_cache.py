@@ -48,7 +48,7 @@ def test_any_number_of_workers_gives_the_same_result(cold, forks, monkeypatch):
     monkeypatch.setenv("GEORISK_WORKERS", "3" if forks else "2")
     for name, value in (("CAN_FORK", forks), ("_WORTH_FORKING", 0), ("_WORTH_SPAWNING", 0)):
         monkeypatch.setattr(workers, name, value)
-    monkeypatch.setattr("georisk.risk.calculation._SHORTEST_TASK", 0.1)
+    monkeypatch.setattr("georisk.risk.hazards._SHORTEST_TASK", 0.15)
     assert set(workers.in_parallel(lambda *_: os.getpid(), None, [1, 2], 1.0)) != {os.getpid()}
     assert same(plants.run(*ITEMS, population=TOWN), cold)
 

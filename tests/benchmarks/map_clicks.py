@@ -38,7 +38,8 @@ def main():
     exact = result._layers["receptors"]
     hidden = replace(exact, shapes=shapely.transform(exact.shapes, lambda xy: xy + 1e5))
     path, start = Path(tempfile.mkdtemp()) / "map.html", time.process_time()
-    write_risk_map(replace(result, _layers=result._layers | {"receptors": hidden}), path)
+    result._layers["receptors"] = hidden
+    write_risk_map(result, path)
     print(f"{path.stat().st_size / 1e6:.1f} MB, written in {time.process_time() - start:.2f} s of processor time")
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
@@ -53,8 +54,8 @@ def main():
     print(f"Risk: median miss {np.median(miss):.1f} %, worst {miss[~is_sharp].max():.1f} %")
     print(f"  at the {is_sharp.sum()} places marked as sharp: worst {miss[is_sharp].max(initial=0):.1f} %")
     parts = {}
-    for i, part in result._risks.sums.at_receptors.items():
-        name = "{incident}: {outcome}".format(**result._prepared.scenarios[i].ids)
+    for i, part in result._risks.receptors_by_scenario.items():
+        name = "{incident}: {outcome}".format(**result._inputs.hazards.scenarios[i].ids)
         parts[name] = parts.get(name, 0) + 100 * part / risks
     listed = [re.findall(r"(.+: .+)\n≈ (\d+) %", text) for text in texts]
     gaps = [max(abs(int(share) - parts[name][i]) for name, share in found) for i, found in enumerate(listed)]

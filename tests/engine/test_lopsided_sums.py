@@ -12,7 +12,7 @@ from scipy.stats import norm
 from georisk.engine import polar
 from georisk.engine.cases import Case, Place
 from georisk.engine.individual import risk_at, unprotected
-from georisk.engine.rose_convolution import rosette_of
+from georisk.engine.rose_convolution import tables_of
 from georisk.footprints import EVERYONE, Ellipse, Field, Outlined, Table
 from georisk.footprints.terms import together
 from georisk.weather.rose import Rose, Wind
@@ -74,8 +74,9 @@ def test_risk_at_points_and_all_round(name, is_lit):
         points = POINTS * (rings[rings.searchsorted(np.hypot(*POINTS.T))] / np.hypot(*POINTS.T))[:, None]
     expected = (share * (chance(wind_from) if is_lit else 1)) @ laid(lethality, *points.T, wind_from)
     assert risk_at([case], *Place("p", 0, 0).polar(*points.T), True)[0] == approx(expected, rel=0.005, abs=2e-4)
-    rosette, found = rosette_of([case], polar.ring_scale(100), unprotected).first, np.zeros((1, 1, len(points)))
-    rosette.add_to(found, *points.T[:, None].copy(), (0, 1, 0, len(points)), np.zeros((1, 2)), 0.0, 1.0)
+    found = np.zeros((1, 1, len(points)), np.float32)
+    for table, _ in tables_of([case], polar.ring_scale(100), unprotected, 2 * polar.ANGLES):
+        table.add_to(found, *points.T[:, None].copy(), (0, 1, 0, len(points)), np.zeros((1, 2)), 0.0, 1.0)
     assert found[0, 0] == approx(expected, rel=0.01, abs=3e-4)
 
 

@@ -14,8 +14,8 @@ from sites import D5, circle, expected_deaths, incident, layer, points, receptor
 
 import georisk
 from georisk.engine.societal import FnCurve
-from georisk.escalation.cascade import endings_of
-from georisk.escalation.overlap import with_chains
+from georisk.escalation.cascade import Network, endings_of, paces
+from georisk.escalation.chain_risk import with_chains
 
 OFTEN = 1e-4
 BLAST = {"effect": {"model": "tnt", "efficiency": 0.05}}
@@ -175,32 +175,54 @@ def enumerated(direct, onward):
     return found
 
 
-def walked(direct, onward, walkers, starts=1):
-    none = np.zeros(starts, int)
-    endings, found = (
-        endings_of(np.tile(direct, (starts, 1)), none - 1, none, np.array([onward]), walkers),
-        defaultdict(float),
+def followed(direct, onward, rounds, names="abcd"):
+    count = len(direct)
+    network = Network(
+        np.append(np.arange(count), -1),
+        np.tile(np.arange(count), (count + 1, 1)),
+        paces([*names[:count], "start"], names[:count]),
     )
-    for share, items in zip(endings.share, np.split(endings.item, endings.first[1:-1]), strict=True):
-        assert len(set(items)) == len(items)
-        found[frozenset(items.tolist())] += share / starts * (1 - np.prod(1 - np.array(direct)))
+    tally = np.zeros(1, int), np.ones(1), np.zeros((1, 2, count))
+    _, shares, chosen, sets = endings_of(
+        network, np.array(onward), np.array([count]), np.array([direct]), np.array([[1, rounds + 1]]), tally
+    )
+    found = {
+        frozenset(j for j in range(count) if int(sets[i, 0]) >> j & 1): share
+        for i, share in zip(chosen, shares, strict=True)
+    }
+    assert tally[2][0, 0] == pytest.approx([sum(p for failed, p in found.items() if j in failed) for j in range(count)])
     return found
 
 
-@pytest.mark.parametrize(("walkers", "starts", "tolerance"), [(100_000, 1, 1e-5), (8, 4000, 0.1)])
-def test_four_items_against_enumeration(walkers, starts, tolerance):
+@pytest.mark.parametrize("names", ["abcd", "wxyz", "1234"])
+def test_four_items_against_enumeration(names):
     direct, onward = [0.5, 0.2, 0, 0.05], np.random.default_rng(1).uniform(0.1, 0.7, (4, 4))
-    exact, found = enumerated(direct, onward), walked(direct, onward, walkers, starts)
-    assert found == pytest.approx({k: p for k, p in exact.items() if k and p}, rel=tolerance, abs=tolerance / 100)
+    exact, found = enumerated(direct, onward), followed(direct, onward, 400_000, names)
+    assert found == pytest.approx({k: p for k, p in exact.items() if k and p}, rel=0.003, abs=3e-5)
+
+
+CHANCES = st.lists(st.sampled_from([0, 1e-5, 0.01, 0.5, 0.9, 1]), min_size=12, max_size=12)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.lists(st.sampled_from([0, 1e-5, 0.01, 0.5, 0.9, 1]), min_size=12, max_size=12), st.integers(1, 50))
-def test_no_frequency_is_made_or_lost(chances, walkers):
-    direct, onward = [max(chances[0], 1e-5), *chances[1:3]], np.reshape(chances[3:], (3, 3))
-    found, exact = walked(direct, onward, walkers), enumerated(direct, onward)
-    assert sum(found.values()) == pytest.approx(1 - exact[frozenset()], rel=1e-6)
+@given(CHANCES, st.integers(1, 50))
+def test_every_direct_chance_is_met_exactly_and_only_possible_endings_come(chances, rounds):
+    direct, onward = chances[:3], np.reshape(chances[3:], (3, 3))
+    alone = followed(direct, 0 * onward, rounds)
+    assert [sum(p for failed, p in alone.items() if j in failed) for j in range(3)] == pytest.approx(direct, rel=1e-6)
+    found, exact = followed(direct, onward, rounds), enumerated(direct, onward)
+    assert sum(found.values()) == pytest.approx(sum(alone.values()), rel=1e-9)
     assert all(exact[failed] > 0 for failed in found)
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(CHANCES, st.integers(0, 11), st.floats(0, 1), st.integers(1, 5))
+def test_a_weaker_link_makes_no_items_fail_together_more_often(chances, link, factor, rounds):
+    weaker = np.array(chances) * np.where(np.arange(12) == link, factor, 1)
+    before, after = (followed(each[:3], np.reshape(each[3:], (3, 3)), rounds) for each in (chances, weaker))
+    for some in map(set, [*itertools.combinations(range(3), 1), *itertools.combinations(range(3), 2), range(3)]):
+        often = [sum(p for failed, p in found.items() if some <= failed) for found in (before, after)]
+        assert often[1] <= often[0] + 1e-12
 
 
 def test_a_row_of_tanks_against_enumeration():
@@ -274,7 +296,7 @@ def test_switched_off_it_changes_no_result(depot):
     assert set(usual.tables) - set(bare.tables) >= {"escalation", "separation", "exceedance"}
     assert np.array_equal(usual.individual_risk, bare.individual_risk)
     assert all(table.equals(usual.tables[name]) for name, table in bare.tables.items())
-    assert [key for key, value in bare.summary.items() if value != usual.summary[key]] == ["warnings"]
+    assert [key for key, value in bare.summary.items() if value != usual.summary[key]] == ["warnings", "findings"]
 
 
 @pytest.mark.parametrize(
@@ -283,11 +305,11 @@ def test_switched_off_it_changes_no_result(depot):
 def test_all_measures_agree_with_each_other(depot, method):
     study, layers = depot
     result = georisk.run(study | {"escalation": True, "method": method}, **layers)
-    without, sums = result.summary["escalation"]["without"], result._risks.sums
+    without, sums = result.summary["escalation"]["without"], result._risks
     total, (at_home,) = expected_deaths(result), result.receptors["individual_risk"]
     assert total > 1.02 * without["expected_fatalities_per_year"]
     assert at_home > 1.02 * without["receptors"]["home"]
-    assert sum(sums.at_receptors.values()) == pytest.approx([at_home])
+    assert sum(sums.receptors_by_scenario.values()) == pytest.approx([at_home])
     assert result.outcome_cases["expected_fatalities_per_year"].sum() == pytest.approx(total)
     assert (result.outcome_cases["fatalities"] <= result.outcome_cases["max_fatalities"] * 1.001).all()
     on_site = result.summary["on_site"]["expected_fatalities_per_year"]

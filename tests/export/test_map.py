@@ -4,7 +4,6 @@ import http.server
 import io
 import re
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,11 @@ from pyproj import Transformer
 from pytest import approx
 from sites import circle, incident
 
-from georisk.assessment.layers import SiteLayer
-from georisk.export.webmap import accidents as map_accidents
-from georisk.export.webmap import cases as map_cases
+from georisk.assessment import leading_outcomes, single_accidents
 from georisk.export.webmap import people as map_people
 from georisk.export.webmap import surface as map_surface
 from georisk.export.webmap.risk_map import write_risk_map
+from georisk.site.drawing import SiteLayer
 
 HOSTILE = "{{6*7}} ${6*7} `x` </script><img src=x onerror=alert(1)> <!--georisk body--> {0} é"
 MAP = "window[JSON.parse(document.getElementById('georisk-data').textContent).map]"
@@ -187,8 +185,8 @@ def test_a_cloud_shows_the_deaths_of_the_tables(opened):
 
 def test_a_large_study_says_what_was_left_out(opened, monkeypatch):
     for module, name, value in (
-        (map_cases, "_BUDGET", 2),
-        (map_accidents, "_BUDGET", 0),
+        (leading_outcomes, "_BUDGET", 2),
+        (single_accidents, "_BUDGET", 0),
         (map_people, "_MOST_DRAWN", 1600),
         (map_people, "_MOST_SQUARES", 100),
         (map_surface, "_MOST_CELLS", 20_000),
@@ -286,7 +284,7 @@ def test_planning_escalation_and_buildings_are_layers_that_switch(sector, opened
     }
     frame = sector._layers["releases"].frame
     layers = {name: SiteLayer(frame, pd.DataFrame([row]), np.array([shape])) for name, (row, shape) in added.items()}
-    page = opened(replace(sector, _layers=sector._layers | layers))
+    page = opened(sites.altered(sector, _layers=sector._layers | layers))
     assert f"{HOSTILE} (proposed school)" in click(page, 150, 150)
     assert "Risk to someone always inside 3.00e-6 a year" in click(page, -175, 125)
     for name in ("Zones: own", "Verdicts: own", "Escalation", "Overpressure, 10⁻⁴ a year"):

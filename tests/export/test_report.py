@@ -1,6 +1,5 @@
 """The report and a result's view in a notebook, in a browser with no network."""
 
-import dataclasses
 import math
 import re
 import subprocess
@@ -178,7 +177,7 @@ def test_every_warning_is_there_and_the_gravest_come_first(two_circles, tmp_path
     ]
     warnings = [each["message"] + " Applies to: a, b." * (i < 30) for i, each in enumerate(found)]
     summary = two_circles.summary | {"warnings": warnings, "findings": found}
-    page = opened(dataclasses.replace(two_circles, summary=summary), tmp_path, open_offline)
+    page = opened(sites.altered(two_circles, summary=summary), tmp_path, open_offline)
     assert (
         page.locator("#warnings li span").all_inner_texts()
         == [warnings[i] for i in (33, 31, 30, 32)] + warnings[29::-1]

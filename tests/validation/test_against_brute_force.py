@@ -98,7 +98,7 @@ def test_raster(seed, directions):
     row, column = np.random.default_rng(seed).integers(40, 200, (2, 120 if directions == "continuous" else 2000))
     x, y = result.transform.c + 10 * (column + 0.5), result.transform.f - 10 * (row + 0.5)
     east, north = sites.on_ground(*Transformer.from_crs(result.crs, 4326, always_xy=True).transform(x, y))
-    expected = brute_force.individual_risk(study, releases, east, north, steps=7200)
+    expected = brute_force.individual_risk(study, releases, east, north, steps=36_000)
     clear = np.ones(len(row), dtype=bool)
     if directions == "sector_centres":
         # The brute force takes north at the site's centre for every release, which moves an edge by millimetres.

@@ -52,11 +52,11 @@ def test_a_propane_sphere():
     lethality = norm.cdf(-36.38 + 2.56 * np.log(flux ** (4 / 3) * seconds) - 5)
     assert 0.05 < lethality < 0.5
     rows = result.outcomes.query("outcome == 'fireball'").index
-    assert result._risks.sums.at_receptors[rows[0]][1] == approx(5e-7 * 0.49 * lethality, rel=0.05)
+    assert result._risks.receptors_by_scenario[rows[0]][1] == approx(5e-7 * 0.49 * lethality, rel=0.05)
     # Nobody dies twice, however many effects one accident has.
     assert 5e-7 < sites.receptor_risks(result)["beside"] < 1.1e-5
     for row in result.outcomes.query("incident == 'S1/rupture' and frequency > 0").itertuples():
-        assert result._risks.sums.at_receptors[row.Index][0] == approx(row.frequency, rel=1e-3)
+        assert result._risks.receptors_by_scenario[row.Index][0] == approx(row.frequency, rel=1e-3)
 
 
 def test_a_chlorine_rail_tanker():

@@ -11,10 +11,10 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
-from georisk.assessment.layers import SiteLayer
 from georisk.export.figures.markup import Element, element
 from georisk.export.files.qgis import add_styles
 from georisk.export.style import LEVEL_COLOURS, power_of_ten, rgb
+from georisk.site.drawing import SiteLayer
 
 # By dimension. A layer's shapes of another dimension than its usual one go apart, as a GIS wants them.
 _KINDS = (("points", "Point"), ("lines", "MultiLineString"), ("areas", "MultiPolygon"))

@@ -13,6 +13,7 @@ RESULT_FILES = (
     "fn_curve.csv",
     "fn_curve_on_site.csv",
     "fn_curve_worst_km.csv",
+    "contour_distances.csv",
     "transects.csv",
     "incidents.csv",
     "outcomes.csv",

@@ -15,16 +15,16 @@ from rasterio.windows import Window
 
 from georisk._version import __version__
 from georisk.arrays import Array
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.region import Region
-from georisk.assessment.results import curve_table
 from georisk.assessment.summary import RESULTS_VERSION
+from georisk.assessment.tables import curve_table
 from georisk.engine.contours import LEVELS
 from georisk.export.bands import area_reaching
 from georisk.export.files.folder import MANIFEST, write_manifest
 from georisk.export.files.gis_files import write_geojson
 from georisk.export.files.tables import write_csv
 from georisk.gis.frame import WGS84
+from georisk.site.drawing import SiteLayer
 
 REGION_FILES = ("individual_risk.tif", "contours.geojson", "fn_curve.csv", "receptors.csv", MANIFEST)
 

@@ -52,7 +52,7 @@ def weather(results: Results) -> Section:
         Column("Most often from", _prevailing),
         share("Share of the year", "probability"),
     ]
-    roses = rose_chart(results._prepared.study.spec.weather.resolved())
+    roses = rose_chart(results._inputs.study.spec.weather.resolved())
     return Section(
         "weather", "Weather", [Text(text, "lead"), Figure(roses), table(air["classes"], columns, 24, "summary.json")]
     )
@@ -180,7 +180,7 @@ def _method(results: Results) -> dict[str, str]:
     if method["shelter"] != "none":
         day, night = (percent(rules["figures"][f"indoor_share_{period}"]["value"]) for period in ("day", "night"))
         shelter = f"in societal risk only; {day} are indoors by day and {night} by night, unless a layer says otherwise"
-    folder = f"{results._prepared.study.document.folder}{os.sep}"
+    folder = f"{results._inputs.study.document.folder}{os.sep}"
     minutes = plain(method["max_exposure"] / 60)
     facts = {
         "Rule set": f"{rules['name']}: {rules['origin']}",

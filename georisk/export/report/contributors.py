@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from georisk.assessment.results import Results
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export.report.blocks import Block, Section, Text, heading
 from georisk.export.report.columns import frequency, name, number, share, table, words
+from georisk.risk.totals import EXPECTED_DEATHS
 
 
 def ranked(results: Results, keys: list[str]) -> pd.DataFrame:

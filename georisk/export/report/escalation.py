@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from georisk.assessment.results import Results
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export.figures.charts import HALF, SERIES_COLOURS, Axis, Line, line_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import (
@@ -26,6 +25,7 @@ from georisk.export.report.blocks import (
 )
 from georisk.export.report.columns import frequency, name, number, table, words, written
 from georisk.export.style import LOADS, plain, scientific
+from georisk.risk.totals import EXPECTED_DEATHS
 
 _MATRIX_SIZE = 12
 # From the most frequent power of ten in the matrix downwards.

@@ -23,7 +23,7 @@ def individual_risk(results: Results) -> Section:
 
 def contour_rows(results: Results) -> list[dict[str, Any]]:
     """Each contour's area and how far its outline goes; what concerns the fence is None if there is none."""
-    site, contours, rows = results._prepared.site, results._layers["contours"], []
+    site, contours, rows = results._inputs.site, results._layers["contours"], []
     sources = shapely.STRtree(results._layers["releases"].shapes)
     for level, area in zip(contours.table["level"], contours.shapes, strict=True):
         outline = shapely.points(shapely.get_coordinates(area))

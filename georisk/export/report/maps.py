@@ -4,14 +4,14 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export import bands, style
 from georisk.export.figures.charts import GREY, HALF, Drawing, Key
 from georisk.export.figures.static_map import StaticMap
 from georisk.export.report.blocks import Record
 from georisk.export.style import INK, LEVEL_COLOURS
+from georisk.risk.totals import EXPECTED_DEATHS
+from georisk.site.drawing import SiteLayer
 
 _DEATH_COLOURS = ("#feedde", "#fdd0a2", "#fdae6b", "#f1803c", "#c2410c")
 _ARROW_COLOURS = ("#f3c9a8", "#f1a065", "#d9531e", "#8c1515")
@@ -44,7 +44,7 @@ def close_up(results: Results) -> tuple[Drawing, str] | None:
         worst = layers["worst_kilometres"]
         row = worst.table[EXPECTED_DEATHS].argmax()
         line = worst.table["line"].iloc[row]
-        view = [worst.shapes[row].buffer(min(results._prepared.reach_of[line], 2000))]
+        view = [worst.shapes[row].buffer(min(results._inputs.hazards.reach_of[line], 2000))]
         caption = f"The worst kilometre of {line}."
     else:
         return None

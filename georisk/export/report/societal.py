@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export import curves
 from georisk.export.figures.charts import fn_chart
 from georisk.export.report import maps
 from georisk.export.report.blocks import Block, Cell, Column, Facts, Figure, Section, Text, heading
 from georisk.export.report.columns import frequency, name, number, share, table, written
 from georisk.export.style import plain, scientific
+from georisk.risk.totals import EXPECTED_DEATHS
+from georisk.site.drawing import SiteLayer
 
 _MOST_CURVES = 5
 

@@ -119,7 +119,7 @@ function surfaceLayer({ map, frame, risk: surface }, layer, pane) {
   });
 }
 
-// Estimates each outcome's risk at a place from the coarse tables of map_cases.py.
+// Estimates each outcome's risk at a place from the coarse tables of leading_outcomes.py.
 class Contributions {
   constructor(data, { sources, outcomes, lines }) {
     Object.assign(this, data, { sources, outcomes, lines });

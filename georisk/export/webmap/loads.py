@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.layers import SiteLayer
 from georisk.export.bands import decades
 from georisk.export.style import LEVEL_COLOURS, LOADS, band_name, plain, power_of_ten, scientific
 from georisk.export.webmap.page import Style, WebMap
+from georisk.site.drawing import SiteLayer
 
 _GROUP = "Escalation and loads"
 _CAUSES = {"heat": "#c23b00", "blast": "#0059a8", "fragments": "#14181f"}

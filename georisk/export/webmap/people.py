@@ -7,11 +7,11 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.layers import SiteLayer
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export import bands
 from georisk.export.webmap.packing import packed
 from georisk.export.webmap.page import Style, WebMap
+from georisk.risk.totals import EXPECTED_DEATHS
+from georisk.site.drawing import SiteLayer
 
 _GROUP = "Population"
 _SHADES: list[Style] = [

@@ -4,27 +4,25 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from threadpoolctl import threadpool_limits
 
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
 from georisk.export.bands import apart
 from georisk.export.style import LEVEL_COLOURS, band_name, power_of_ten
-from georisk.export.webmap import cases as map_cases
 from georisk.export.webmap import loads as map_loads
 from georisk.export.webmap import planning as map_planning
 from georisk.export.webmap import site as map_site
-from georisk.export.webmap.accidents import accidents
+from georisk.export.webmap.outcomes import packed_outcomes
 from georisk.export.webmap.page import WebMap
 from georisk.export.webmap.people import add_people
 from georisk.export.webmap.surface import risk_surface
+from georisk.site.drawing import SiteLayer
 
 _ALWAYS_IN_VIEW, _FENCES_ACROSS = 1e-6, 6
 
 
 def write_risk_map(results: Results, path: Path) -> None:
-    layers, prepared = results._layers, results._prepared
-    page = WebMap(results.summary["name"], prepared.site.frame, prepared.study.spec.map)
+    layers, inputs = results._layers, results._inputs
+    page = WebMap(results.summary["name"], inputs.site.frame, inputs.study.spec.map)
     surface, notes = risk_surface(results)
     page.add_drawn("Risk surface", "surface", group="Risk", ramp=sorted(LEVEL_COLOURS.items()))
     _add_contours(page, layers["contours"])
@@ -44,20 +42,8 @@ def write_risk_map(results: Results, path: Path) -> None:
     if "escalation" in layers:
         map_loads.add_escalation(page, layers["escalation"])
     map_site.add_receptors(page, layers["receptors"])
-    chosen = map_cases.Chosen(results)
-    # The matrices are small, and more threads would only wait for each other.
-    with threadpool_limits(1, "blas"):
-        to_try, left_out = accidents(chosen)
-        parts = map_cases.contributions(chosen)
-    page.embed(
-        surface=surface,
-        names=map_cases.names_and_places(chosen),
-        receptors=map_cases.at_receptors(chosen),
-        contributions=parts,
-        accidents=to_try,
-        later_accidents=map_cases.has_later_accidents(results),
-        views=_views(results),
-    )
+    outcomes, left_out = packed_outcomes(results)
+    page.embed(surface=surface, views=_views(results), **outcomes)
     page.save(path, _opening_view(layers), notes + left_out, results.warnings)
 
 

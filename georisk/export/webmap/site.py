@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from georisk.assessment.layers import SiteLayer
 from georisk.assessment.results import Results
-from georisk.assessment.tables import EXPECTED_DEATHS
 from georisk.export.style import plain, scientific
 from georisk.export.webmap.page import Label, Style, WebMap
+from georisk.risk.totals import EXPECTED_DEATHS
+from georisk.site.drawing import SiteLayer
 from georisk.weather.rose import direction_name
 
 _GROUP = "Site"
@@ -28,7 +28,7 @@ _MOST_ZONES, _FEW_ZONES = 30, 4
 
 
 def add_surroundings(page: WebMap, results: Results) -> None:
-    site = results._prepared.site
+    site = results._inputs.site
     if "boundary" in results._layers:
         fence = shapely.boundary(results._layers["boundary"].shapes)
         page.add("Boundary", fence, [_FENCE], [("The site's boundary",)], group=_GROUP)

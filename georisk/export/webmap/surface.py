@@ -18,9 +18,9 @@ _MOST_CELLS, _MIDDLE = 4_000_000, 1280
 
 def risk_surface(results: Results) -> tuple[dict[str, Any], list[str]]:
     """The grids from the finest to the widest, and notes for the page."""
-    plan, grids, notes = results._prepared.grids, [], []
+    plan, grids, notes = results._inputs.grids, [], []
     for grid in (*plan.nests[::-1], plan.main):
-        risk = results._risks.grids[grid]
+        risk = results._risks.surface.on(grid)
         used = _used_tiles(risk)
         if (step := math.ceil(math.sqrt(used.sum() * _TILE**2 / _MOST_CELLS))) <= 1:
             grids.append(_embedded(grid, risk, used, 0, 1))

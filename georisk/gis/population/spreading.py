@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import caution, some_of
+from georisk.findings import INPUT, caution, some_of
 from georisk.gis.ground import LEAST_AREA, Discs, Surroundings, repair
 from georisk.gis.population.buildings import Buildings
 from georisk.gis.population.placed import PEOPLE, Placed, PopulationLayer, shared_out
@@ -84,9 +84,10 @@ class SpreadLayer:
         unhoused = (people * (sums == 0)).max(axis=1)
         if unhoused.any():
             caution(
+                INPUT("areas-without-buildings"),
                 f"{placed.label}: {np.count_nonzero(unhoused):,} areas in range have no building in {label} for their "
                 f"{unhoused.sum():,.0f} people, who stay spread evenly: feature "
-                f"{some_of(table['feature'][unhoused > 0])}."
+                f"{some_of(table['feature'][unhoused > 0])}.",
             )
         housed = sums[:, 1] > 0
         crowded = housed & (people[:, 1] > _CROWDING * sums[:, 1])
@@ -97,7 +98,8 @@ class SpreadLayer:
         ):
             if doubtful.any():
                 caution(
+                    INPUT("buildings-may-be-missing"),
                     f"{placed.label}: {doubtful.sum():,} areas in range {sign}, so {label} may lack some, and their "
                     f"people be put in the wrong places: feature {some_of(table['feature'][doubtful])}. Add the "
-                    "missing buildings, or remove spread_onto."
+                    "missing buildings, or remove spread_onto.",
                 )

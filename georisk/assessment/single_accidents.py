@@ -1,4 +1,4 @@
-"""Single accidents for the map: each outcome's zone in each weather class, and its deaths as the wind turns."""
+"""Single accidents: each outcome's zone in each weather class, and its deaths as the wind turns."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,15 +9,15 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.assessment.preparation import ON_SITE, PUBLIC
+from georisk.assessment.leading_outcomes import Chosen
 from georisk.engine import polar
 from georisk.engine.cases import Case
 from georisk.engine.contours import polygons_of
 from georisk.engine.overlay import Overlay
+from georisk.engine.people import People
 from georisk.engine.societal import EXPECTED, FREQUENCY
-from georisk.export.webmap.cases import Chosen
-from georisk.export.webmap.packing import halved, packed, packed_shapes
 from georisk.footprints import Field, Footprint, Term, Zone
+from georisk.risk.contributions import TALLIED, scale_for
 from georisk.scenarios.scenario import Scenario
 from georisk.weather.conditions import PERIODS, Period
 from georisk.weather.steps import Steps
@@ -53,7 +53,7 @@ class _Store:
         return dict(self._zones[footprints])
 
     def curve(self, by_degree: Array) -> int:
-        return self.curves.setdefault(halved(by_degree).tobytes(), len(self.curves))
+        return self.curves.setdefault(by_degree.astype(np.float32).tobytes(), len(self.curves))
 
 
 def _joined(footprints: Sequence[Footprint], levels: Sequence[float]) -> shapely.Geometry:
@@ -65,9 +65,9 @@ def _joined(footprints: Sequence[Footprint], levels: Sequence[float]) -> shapely
     return shapely.union_all([shape if shape.is_valid else polygons_of(shape) for shape in shapes])
 
 
-def accidents(chosen: Chosen) -> tuple[dict[str, Any], list[str]]:
-    """The outcomes to choose from, the gravest first; and notes for the page."""
-    results, prepared, store = chosen.results, chosen.results._prepared, _Store()
+def accidents(chosen: Chosen, audiences: dict[str, People]) -> dict[str, Any]:
+    """The outcomes to choose from, the gravest first, with the shapes and the curves by degree that they number."""
+    hazards, store = chosen.risks.hazards, _Store()
     ranked = sorted(chosen.ranked, key=lambda members: -chosen.weights[chosen.outcome_of[members[0]]])
     ranked = ranked[
         : max(int(np.cumsum([len(members) for members in ranked]).searchsorted(_MOST_SCENARIOS, "right")), 1)
@@ -76,14 +76,14 @@ def accidents(chosen: Chosen) -> tuple[dict[str, Any], list[str]]:
     for listed in chosen.cases:
         if listed.is_societal:
             cases[listed.scenario].append(listed.case)
-    overlays, laid = _overlays(chosen, ranked, cases)
-    frequency, deaths = (results.outcomes[name].to_numpy() for name in ("frequency", "expected_fatalities_per_year"))
-    classes = {s.weather.id: s.weather for s in prepared.scenarios}
+    overlays, laid = _overlays(chosen, audiences, ranked, cases)
+    frequency, deaths = chosen.risks.of_scenarios(FREQUENCY), chosen.risks.of_scenarios(EXPECTED)
+    classes = {s.weather.id: s.weather for s in hazards.scenarios}
     number, outcomes = {name: i for i, name in enumerate(classes)}, []
     for members in ranked:
         in_weather = []
         for i in members:
-            scenario = prepared.scenarios[i]
+            scenario = hazards.scenarios[i]
             entry = {"weather": number[scenario.weather.id], "frequency": frequency[i]}
             if i in laid:
                 entry["forms"] = _forms(scenario, cases[i], overlays[scenario.at], store)
@@ -91,11 +91,11 @@ def accidents(chosen: Chosen) -> tuple[dict[str, Any], list[str]]:
                 entry |= {"forms": [store.zone(scenario.modelled.terms)], "by_sector": _by_sector(chosen, i)}
             in_weather.append(entry)
         gravest = int(np.argmax(deaths[members] if np.nansum(deaths[members]) else frequency[members]))
-        first, outcome = prepared.scenarios[members[gravest]], int(chosen.outcome_of[members[0]])
+        first, outcome = hazards.scenarios[members[gravest]], int(chosen.outcome_of[members[0]])
         outcomes.append(
             {
                 "outcome": outcome,
-                "turns": any(_turns(prepared.scenarios[i]) for i in members),
+                "turns": any(_turns(hazards.scenarios[i]) for i in members),
                 "bearing": first.modelled.bearing,
                 "drifts": first.modelled.stages is not None,
                 "in_congestion": bool(first.modelled.explosion and not first.modelled.explosion.strength),
@@ -103,23 +103,14 @@ def accidents(chosen: Chosen) -> tuple[dict[str, Any], list[str]]:
                 "in_weather": in_weather,
             }
         )
-    shapes = np.array(store.shapes, dtype=object)
-    data = {
+    return {
         "outcomes": outcomes,
-        "has_people": prepared.population is not None,
+        "has_people": bool(audiences),
         "weather": [{"id": name, "rose": list(each.rose.probabilities)} for name, each in classes.items()],
-        "shapes": packed_shapes(
-            shapely.simplify(shapes, np.nan_to_num(shapely.length(shapes)) / 2e4, preserve_topology=False)
-        ),
-        "curves": packed(np.frombuffer(b"".join(store.curves), np.uint16), "uint16", 1),
+        "shapes": np.array(store.shapes, dtype=object),
+        "curves": np.frombuffer(b"".join(store.curves), np.float32),
         "core": _CORE,
     }
-    if len(ranked) == len(chosen.outcomes):
-        return data, []
-    return data, [
-        f"Of {len(chosen.outcomes):,} outcomes, the {len(ranked):,} that matter most can be shown as accidents, and "
-        f"{len(chosen.ranked):,} are told apart at a click. All count in the risk."
-    ]
 
 
 def _turns(scenario: Scenario) -> bool:
@@ -128,21 +119,20 @@ def _turns(scenario: Scenario) -> bool:
 
 
 def _overlays(
-    chosen: Chosen, ranked: list[list[int]], cases: dict[int, list[Case]]
+    chosen: Chosen, audiences: dict[str, People], ranked: list[list[int]], cases: dict[int, list[Case]]
 ) -> tuple[dict[str, dict[str, Overlay]], set[int]]:
     """For each source and audience; and the scenarios whose deaths there is time to work out in every wind."""
-    prepared = chosen.results._prepared
-    audiences = {name: prepared.audiences[name] for name in (PUBLIC, ON_SITE) if name in prepared.audiences}
+    hazards = chosen.risks.hazards
     near: dict[str, dict[str, Array]] = {}
     by_source: dict[str, list[Case]] = defaultdict(list)
     laid: set[int] = set()
     spent = 0.0
     for members in ranked:
-        source, own = prepared.scenarios[members[0]].at, [case for i in members for case in cases[i]]
+        source, own = hazards.scenarios[members[0]].at, [case for i in members for case in cases[i]]
         if source not in near:
-            if spent > _BUDGET / 3 and len(prepared.scenarios) > _MOST_SCENARIOS:
+            if spent > _BUDGET / 3 and len(hazards.scenarios) > _MOST_SCENARIOS:
                 continue
-            place, reach = prepared.site.places[source], prepared.reach_of[source]
+            place, reach = hazards.site.places[source], hazards.reach_of[source]
             near[source] = {name: people.near(place, reach) for name, people in audiences.items()}
             spent += sum(_SOURCE + _PLACE * len(found) for found in near[source].values())
         spent += len(audiences) * sum(_CASE + _BLAST * len(case.blasts) for case in own)
@@ -152,8 +142,7 @@ def _overlays(
         laid.update(members)
     overlays: dict[str, dict[str, Overlay]] = {}
     for source, own in by_source.items():
-        reaches = [f.reach for case in own for f, _ in case.terms if f.reach > 0 and not f.is_round]
-        place, scale = prepared.site.places[source], polar.ring_scale(min(reaches, default=100.0), len(reaches))
+        place, scale = hazards.site.places[source], scale_for(own)
         overlays[source] = {
             name: Overlay(place, audiences[name], found, own, scale)
             for name, found in near[source].items()
@@ -213,14 +202,13 @@ def _deaths(overlay: Overlay, case: Case, period: Period) -> Array:
 
 def _by_sector(chosen: Chosen, scenario: int) -> dict[str, list[float | None]]:
     """The engine's mean deaths in each sector of the rose; None where the outcome does not occur."""
-    tallies, totals = chosen.results._risks.sums.by_sector, {}
-    for name in (PUBLIC, ON_SITE):
-        if own := [tallies[key] for period in (None, *PERIODS) if (key := (scenario, name, period)) in tallies]:
-            totals[name] = sum(own[1:], own[0]).tolist()
+    sectors = len(chosen.risks.hazards.scenarios[scenario].weather.rose.probabilities)
+    totals = chosen.risks.tallies[:, :, scenario, :, :sectors].sum(axis=1).tolist()
     return {
         name: [
             float(f"{dead / often:.3g}") if often else None
-            for dead, often in zip(total[EXPECTED], totals[PUBLIC][FREQUENCY], strict=True)
+            for dead, often in zip(total[EXPECTED], totals[0][FREQUENCY], strict=True)
         ]
-        for name, total in totals.items()
+        for name, total in zip(TALLIED, totals, strict=True)
+        if any(total[FREQUENCY])
     }
