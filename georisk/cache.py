@@ -1,5 +1,6 @@
 """Each stage's results, kept under a key made of that stage's inputs: in memory, and the costly ones on disk too."""
 
+import gc
 import hashlib
 import os
 import pickle
@@ -38,10 +39,14 @@ class Memory:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        token = _memory.set(self)
+        token, collects = _memory.set(self), gc.isenabled()
+        # The work makes many objects and few cycles, so searching all that is kept for garbage would only slow it.
+        gc.disable()
         try:
             yield
         finally:
+            if collects:
+                gc.enable()
             _memory.reset(token)
 
 
@@ -139,8 +144,11 @@ def _fetch(key: str) -> Any | None:
 
 
 def keep(key: str, value: object) -> None:
-    """An entry appears whole or not at all, so two runs may share the folder. A failure costs only time."""
-    if (folder := cache_folder()) is None:
+    """An entry appears whole or not at all, so two runs may share the folder. A failure costs only time.
+
+    A changed assessment is one try among many, and leaves nothing.
+    """
+    if (folder := cache_folder()) is None or ((memory := _memory.get()) and len(memory.stores) > 1):
         return
     key = key_of(_program(), key)
     content, unfinished = pickle.dumps(value, pickle.HIGHEST_PROTOCOL), None

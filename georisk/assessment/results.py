@@ -17,7 +17,7 @@ from georisk.arrays import Array
 from georisk.assessment import layers, summary, tables
 from georisk.assessment.inputs import Inputs
 from georisk.engine.people_samples import Samples, sample_people
-from georisk.escalation.analysis import Escalation
+from georisk.escalation.analysis import Escalation, shared_stages
 from georisk.findings import Findings, InputError
 from georisk.gis.shapes import proj_offline
 from georisk.planning.judging import judge
@@ -42,7 +42,9 @@ def total_risks(
     """With any later accidents that count, and without; and the escalation, if loads are needed."""
     study, escalation = inputs.study, None
     with findings.gather():
-        risks = first = calculate(inputs.hazards, inputs.audiences, receptors, progress)
+        risks = first = calculate(
+            inputs.hazards, inputs.audiences, receptors, progress, shared_stages(inputs.hazards, inputs.targets)
+        )
     if inputs.targets.needs_loads and not findings.problems:
         with findings.gather(partial(study.place, "exceedance", "concentration")):
             escalation = Escalation(inputs.hazards, inputs.targets, study.spec)

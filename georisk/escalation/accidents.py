@@ -13,7 +13,6 @@ from georisk.engine.cases import Case, Place
 from georisk.escalation.loads import Blow, by_wind
 from georisk.risk.hazards import Hazards, Source
 from georisk.risk.stations import points_along
-from georisk.risk.surroundings import Listed
 from georisk.scenarios.scenario import Scenario
 
 # Along a line, origins lie this part of the distance to the nearest target apart, but no closer than so many metres.
@@ -46,22 +45,17 @@ class Origin:
     accidents: list[Accident]
 
 
-def accidents_of(source: Source, listed: list[Listed], continuous: bool, factors: Array) -> list[Accident]:
-    """``factors`` has one for each of the source's incidents."""
-    cells = (
-        polar.wind_cells(case, continuous) * (case.frequency * factors[source.incident[i]]) for i, case, _ in listed
-    )
-    pairs = zip(listed, cells, strict=True)
-    return [Accident.of(i, source.scenarios[i], case, often) for (i, case, _), often in pairs if often.any()]
-
-
 def origins_of(hazards: Hazards, source: Source, targets: Sequence[shapely.Geometry], widest: float) -> list[Origin]:
     """With their true frequencies. On a line they crowd where it passes a target, and are at most ``widest`` apart."""
     site, continuous, chosen = hazards.site, hazards.directions.societal == "continuous", range(len(source.scenarios))
 
     def origin(place: Place, releases: Array, share: float) -> Origin:
-        listed = hazards.surroundings.cases(place, source.scenarios, chosen)
-        return Origin(place, releases, accidents_of(source, listed, continuous, share * source.frequencies))
+        found = Origin(place, releases, [])
+        for i, case, _ in hazards.surroundings.cases(place, source.scenarios, chosen):
+            cells = polar.wind_cells(case, continuous) * (case.frequency * share * source.scenarios[i].frequency)
+            if cells.any():
+                found.accidents.append(Accident.of(i, source.scenarios[i], case, cells))
+        return found
 
     if (line := site.lines.get(source.id)) is None:
         return [origin(site.places[source.id], shapely.get_coordinates(source.shape), 1.0)]

@@ -12,7 +12,7 @@ from georisk.engine.people import People
 from georisk.engine.societal import FREQUENCY
 from georisk.escalation.chain_risk import ChainRisk
 from georisk.escalation.chains import Chains, chains_of, later_origins
-from georisk.escalation.direct_failures import Direct, direct_failures
+from georisk.escalation.direct_failures import Direct, direct_failures, forceful_cases
 from georisk.escalation.exceedance_curves import Kind
 from georisk.escalation.load_contours import contour_levels
 from georisk.escalation.occupants import STAGES
@@ -21,11 +21,17 @@ from georisk.escalation.tables import Matrix
 from georisk.escalation.targets import Targets
 from georisk.findings import UNDERSTATED, UNVERIFIED, Findings, some_of
 from georisk.risk.contributions import AtPoints
-from georisk.risk.hazards import Hazards
+from georisk.risk.hazards import Hazards, Stage
 from georisk.risk.totals import Risks
 from georisk.rules import Rules
 from georisk.site.drawing import Outputs
 from georisk.study.escalation import LoadKeys
+
+
+def shared_stages(hazards: Hazards, targets: Targets) -> list[Stage]:
+    """Those that escalation will ask of these very hazards."""
+    is_same = _as_for(hazards, "societal") is hazards
+    return [forceful_cases(hazards, targets.plant)] if targets.plant and is_same else []
 
 
 class Escalation:
@@ -40,7 +46,9 @@ class Escalation:
         self._levels = contour_levels(spec.exceedance, [*hazards.scenarios, *later]) if spec.exceedance else {}
         self._hazards, self._matrix, self.summary = _as_for(hazards, "societal"), None, None
         self._individual = self._societal = self._chains = None
-        self._key = cache.key_of([s.key for s in later], targets.presence, [task.key for task in self._hazards.tasks])
+        self._key = cache.key_of(
+            [(s.at, s.key) for s in later], targets.presence, [task.key for task in self._hazards.tasks]
+        )
         if targets.plant is None:
             return
         key, direct, self._chains = self._followed(self._hazards)
@@ -53,20 +61,12 @@ class Escalation:
             self._individual = ChainRisk(key, chains, own, targets) if chains.batches else None
 
     def _followed(self, hazards: Hazards) -> tuple[str, list[Direct | None], Chains]:
-        targets, in_risk, continuous = (
-            self._targets,
-            self._spec.escalation.in_risk,
-            hazards.directions.societal == "continuous",
-        )
+        targets, in_risk = self._targets, self._spec.escalation.in_risk
         assert targets.plant is not None
-        (found,) = hazards.worked_out([direct_failures(hazards, targets.plant, targets.thresholds, continuous)])
+        direct = direct_failures(hazards, targets.plant, targets.thresholds)
         order = [source.positions.tolist() for source in hazards.sources]
-        key, direct = cache.key_of(self._key, [key for key, _ in found], order, in_risk), [each for _, each in found]
-        return (
-            key,
-            direct,
-            cache.once(key, partial(chains_of, hazards, targets, direct, continuous, in_risk), on_disk=True),
-        )
+        key = cache.key_of(self._key, [task.key for task in hazards.tasks], targets.plant.key, order, in_risk)
+        return key, direct, cache.once(key, partial(chains_of, hazards, targets, direct, in_risk), on_disk=True)
 
     def in_risks(
         self, risks: Risks, receptors: Array, audiences: dict[str, People], in_range: shapely.Geometry

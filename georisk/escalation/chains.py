@@ -64,15 +64,21 @@ class Chains:
     started: Array
 
 
-def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], continuous: bool, keep: bool) -> Chains:
+def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], keep: bool) -> Chains:
     """``found`` goes by task. Only ``keep`` gives the batches."""
     plant, scenarios, presence = targets.plant, hazards.scenarios, targets.presence
     assert plant is not None
-    starts = [
-        start._replace(scenario=int(task.source.positions[start.scenario]))
-        for task, direct in zip(hazards.tasks, found, strict=True)
-        for start in (direct.starts if direct else ())
-    ]
+    continuous = hazards.directions.societal == "continuous"
+    starts: list[Start] = []
+    links_from: list[tuple[int, Array, Array]] = []
+    for task, direct in zip(hazards.tasks, found, strict=True):
+        if direct is not None:
+            used = np.unique(np.concatenate([each.starts for each in direct.items.values()]))
+            links_from += [
+                (row, len(starts) + used.searchsorted(each.starts), each.chances) for row, each in direct.items.items()
+            ]
+            own = (direct.starts[i] for i in used)
+            starts += [start._replace(scenario=int(task.source.positions[start.scenario])) for start in own]
     numbers: dict[tuple[str, str], int] = {}
     outcome = np.array([numbers.setdefault((s.incident.id, s.outcome.id), len(numbers)) for s in scenarios])
     places = {place: i for i, place in enumerate(dict.fromkeys(start.place for start in starts))}
@@ -91,8 +97,11 @@ def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], co
     def follow(weather: str, bins: Bins, onward: Array, members: Array) -> tuple[list[Batch], Array, Array]:
         own, batches = [starts[i] for i in members], []
         direct, often = np.zeros((bins.number, len(own), len(presence)), "f4"), np.array([s.frequency for s in own]).T
-        for i, start in enumerate(own):
-            direct[:, i, start.items] = start.chances.T * presence[start.items]
+        position = np.full(len(starts), -1)
+        position[members] = np.arange(len(members))
+        for item, some, chances in links_from:
+            if (held := position[some] >= 0).any():
+                direct[:, position[some[held]], item] = chances[held, : bins.number].T * presence[item]
         cause, rows = np.array([len(events) + places[s.place] for s in own]), outcome[[s.scenario for s in own]]
         # Starts take different rounds, so that what little each errs evens out.
         first = np.array([zlib.crc32(repr((scenarios[s.scenario].outcome.id, weather, s.stage)).encode()) for s in own])

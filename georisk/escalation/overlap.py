@@ -60,6 +60,13 @@ class Laid(NamedTuple):
     after: Array
 
 
+def _with_spread(table: Array) -> tuple[Array, Array]:
+    """With how many degrees off the axis it goes, at each ring or any beyond it."""
+    cells = np.arange(table.shape[1])
+    off_axis = np.minimum(cells + 1, len(cells) - cells) * (360 / len(cells))
+    return table, np.maximum.accumulate(np.where(table > 0, off_axis, 0).max(axis=1)[::-1])[::-1]
+
+
 def _table(footprint: Footprint, radii: Array, bins: Bins | None) -> Array:
     """Lethality by radius, and by angle all round from the axis to the left. It is a mean over any bin's winds."""
     if footprint.is_round:
@@ -78,8 +85,8 @@ def _table(footprint: Footprint, radii: Array, bins: Bins | None) -> Array:
 
 
 @lru_cache(maxsize=2048)
-def _on_rings(footprint: Footprint, bins: Bins | None) -> Array:
-    return _table(footprint, _RINGS[: _RINGS.searchsorted(footprint.reach, "right")], bins)
+def _on_rings(footprint: Footprint, bins: Bins | None) -> tuple[Array, Array]:
+    return _with_spread(_table(footprint, _RINGS[: _RINGS.searchsorted(footprint.reach, "right")], bins))
 
 
 class Overlap:
@@ -120,7 +127,7 @@ class Overlap:
         self.share = np.concatenate([batch.endings.share for batch in batches])
         self._chosen = np.concatenate([b.endings.chosen + at for b, at in zip(batches, sets, strict=True)]).astype("i4")
         self._sets = np.concatenate([batch.endings.sets for batch in batches])
-        self._reached = np.bitwise_or.reduceat(self._sets[self._chosen], self.first[:-1])
+        self._reached = np.bitwise_or.reduceat(self._sets.take(self._chosen, axis=0), self.first[:-1])
         self.day = np.array(self._days)[self.start]
 
     def _add(self, place: Place, terms: tuple[Term, ...], bearing: float | None, bins: Bins) -> None:
@@ -140,18 +147,19 @@ class Overlap:
     def _packed(self, radii: Array | None) -> tuple[Array, ...]:
         """With each place's own ``radii``, or else on the usual rings."""
         numbers: dict[object, int] = {}
-        tables, terms = [np.zeros((0, 1), np.float32)], []
+        found, terms = [(np.zeros((0, 1), np.float32), np.zeros(0))], []
         for place, (footprint, shares), bins, fixed in (term for own in self._terms for term in own):
             if (key := (footprint, bins, radii is not None and place)) not in numbers:
                 near = None if radii is None else radii[place, : radii[place].searchsorted(footprint.reach, "right")]
-                numbers[key] = len(tables) if near is None or len(near) else 0
+                numbers[key] = len(found) if near is None or len(near) else 0
                 if numbers[key]:
-                    tables.append(_on_rings(footprint, bins) if near is None else _table(footprint, near, bins))
+                    found.append(
+                        _on_rings(footprint, bins) if near is None else _with_spread(_table(footprint, near, bins))
+                    )
             terms.append((place, numbers[key], fixed, *shares))
+        tables, spreads = zip(*found, strict=True)
         shapes = np.array([table.shape for table in tables])
         offsets = np.cumsum(shapes.prod(axis=1)) - shapes.prod(axis=1)
-        # How far off the axis each table goes, at each ring or any beyond it.
-        spreads = [np.maximum.accumulate(((t > 0) * _off_axis(t.shape[1])).max(axis=1)[::-1])[::-1] for t in tables]
         index = np.column_stack([offsets, shapes, np.cumsum(shapes[:, 0]) - shapes[:, 0]])
         values, firsts = np.concatenate([table.ravel() for table in tables]), np.cumsum([0, *map(len, self._terms)])
         return firsts, np.reshape(terms, (-1, 6)).astype(float), index, values, np.concatenate(spreads)
@@ -183,12 +191,6 @@ class Overlap:
         parts = 2 if audiences else 2 * worker_count()
         found = in_threads(some, [np.arange(first, len(points.measure), parts) for first in range(parts)])
         return Laid(added, *(sum(each[1:], each[0]) for each in zip(*found, strict=True)))
-
-
-@lru_cache(maxsize=16)
-def _off_axis(cells: int) -> Array:
-    """Of the far edge of each cell, in degrees."""
-    return np.minimum(np.arange(cells) + 1, cells - np.arange(cells)).astype(np.float32) * np.float32(360 / cells)
 
 
 @compiled_step

@@ -57,9 +57,10 @@ class Matrix:
             if direct is not None:
                 rows, source = chains.outcome[task.source.positions], number[task.source.id]
                 np.add.at(self._whole, rows, direct.frequency)
-                np.add.at(self._causes, rows, direct.causes)
-                np.maximum.at(self._loads, rows, direct.loads)
-                farther[source] = np.maximum(farther[source], direct.separations)
+                for item, each in direct.items.items():
+                    np.add.at(self._causes[:, :, item], rows, each.causes)
+                    np.maximum.at(self._loads[:, :, item], rows, each.loads)
+                    farther[source, :, item] = np.maximum(farther[source, :, item], each.separations)
         self._whole *= weights
         self._causes *= weights[:, None, None] * targets.presence
         self._direct, self._spreads = self._causes.sum(axis=1), weights @ chains.spreads

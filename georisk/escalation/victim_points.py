@@ -6,12 +6,14 @@ Both are tied to the site's UTM zone, and not to the items, so that they are the
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.ndimage import map_coordinates
 
+from georisk import cache
 from georisk.arrays import Array, between, ragged_ranges
 from georisk.engine.cases import Place
 from georisk.engine.people import People
@@ -31,7 +33,7 @@ _FEW_POINTS = 400
 
 
 def finest_step(reach: float) -> float:
-    return float(np.clip(2.0 ** round(math.log2(max(reach, 1.0) / 18)), 0.5, _WIDEST_FINEST))
+    return float(np.clip(2.0 ** round(math.log2(max(reach, 1.0) / 15)), 0.5, _WIDEST_FINEST))
 
 
 class _Patch(NamedTuple):
@@ -106,7 +108,8 @@ class OnLattices:
 
     def at(self, x: Array, y: Array) -> Array:
         frame, found = self.lattices.frame, np.zeros(len(x))
-        for values, rows, columns in self._patches(*frame.points_to(frame.utm, x, y)):
+        in_utm = cache.once(cache.key_of(frame, x, y), partial(frame.points_to, frame.utm, x, y))
+        for values, rows, columns in self._patches(*in_utm):
             near = np.flatnonzero(
                 (rows > 0) & (rows < len(values) - 1) & (columns > 0) & (columns < values.shape[1] - 1)
             )

@@ -1,6 +1,7 @@
 """A flammable cloud as it grows and drifts, waiting for a source of ignition."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from georisk.footprints.traced import Traced
 
@@ -26,11 +27,11 @@ class FlammableCloud:
 
     stages: tuple[Stage, ...]
 
-    @property
+    @cached_property
     def reach(self) -> float:
         return max((zone.reach for stage in self.stages for zone, _ in stage.exposures), default=0.0)
 
-    @property
+    @cached_property
     def largest(self) -> int:
         """The position of the stage that covers most ground."""
         return max(range(len(self.stages)), key=lambda i: self.stages[i].zone.area)

@@ -166,7 +166,7 @@ class Hazards:
             if (wanted := {key: stage.work for key, stage in zip(own, stages, strict=True) if key and not found[key]})
         ]
         # The longest first, so that the workers finish together.
-        due.sort(key=lambda each: -self.tasks[each[0]].seconds)
+        due.sort(key=lambda each: -self.tasks[each[0]].seconds * len(each[1]))
         seconds, count, reported = np.cumsum([self.tasks[i].seconds for i, _ in due]), len(self.scenarios), 0
         progress(COMPUTING, 0, count)
         for spent, results in zip(seconds, in_parallel(_work, self, due, seconds.max(initial=0)), strict=True):

@@ -1,6 +1,7 @@
 """The last step: every contribution times its incident's frequency."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from georisk.engine.societal import EXPECTED, FREQUENCY, WORST, FnCurve, Steps
 from georisk.footprints import Footprint
 from georisk.risk import contributions
 from georisk.risk.contributions import TALLIED, WHEN, AtPoints
-from georisk.risk.hazards import Hazards, Source
+from georisk.risk.hazards import Hazards, Source, Stage
 from georisk.risk.surface import Surface
 from georisk.scenarios.scenario import Progress
 from georisk.site.population import PUBLIC
@@ -73,11 +74,13 @@ class Risks:
         return weights / (weights.sum() or 1.0)
 
 
-def calculate(hazards: Hazards, audiences: dict[str, People], receptors: Array, progress: Progress) -> Risks:
-    """``receptors`` has rows of x and y."""
+def calculate(
+    hazards: Hazards, audiences: dict[str, People], receptors: Array, progress: Progress, also: Sequence[Stage] = ()
+) -> Risks:
+    """``receptors`` has rows of x and y. Stages that are ``also`` needed share the work on each task's cases."""
     stages = contributions.on_ground(hazards), contributions.at_points(hazards, receptors)
-    ground, at_receptors, deaths = hazards.worked_out(
-        [*stages, contributions.deaths_among(hazards, audiences)], progress
+    ground, at_receptors, deaths, *_ = hazards.worked_out(
+        [*stages, contributions.deaths_among(hazards, audiences), *also], progress
     )
     sectors, count = max(found.tallies.shape[-1] for _, found in deaths), len(hazards.scenarios)
     tallies, reaches = np.zeros((len(TALLIED), len(WHEN), count, 3, sectors)), np.zeros(count)
