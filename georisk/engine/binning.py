@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from georisk.arrays import Array
-from georisk.compiled import compiled
+from georisk.compiled import compiled, compiled_step
 from georisk.engine.cases import Place
 
 
@@ -107,7 +107,7 @@ def _binned(
     return counts
 
 
-@compiled
+@compiled_step
 def _walk(x: float, y: float, dx: float, dy: float, density: float, squares: Array, rays: Array, pieces: Array) -> None:
     length, turning = dx * dx + dy * dy, x * dy - y * dx
     # An edge in line with the release makes a triangle of no area.

@@ -68,7 +68,11 @@ def endings_of(
     while True:
         first, share, chosen = np.zeros(len(cause) + 1, np.int64), np.zeros(room), np.zeros(room, np.int32)
         sets, totals = np.zeros((room, len(onward) // 64 + 1), np.uint64), np.zeros_like(tally[2])
-        if (count := _follow(*[*given, totals, first, share, chosen, sets])) >= 0:
+        work = [
+            np.zeros(shape, np.int64)
+            for shape in (np.add(onward.shape, 1), (5, max(onward.shape) + 1), room, room, 2 * room)
+        ]
+        if (count := _follow(*[*given, totals, first, share, chosen, sets, *work])) >= 0:
             tally[2][:] += totals
             return Endings(first, share[: first[-1]].copy(), chosen[: first[-1]].copy(), sets[:count].copy())
         room *= 4
@@ -77,14 +81,13 @@ def endings_of(
 @compiled
 def _follow(
     item: Array, event: Array, pace: Array, onward: Array, direct: Array, cause: Array, rounds: Array, row: Array,
-    frequency: Array, totals: Array, first: Array, share: Array, chosen: Array, sets: Array,
+    frequency: Array, totals: Array, first: Array, share: Array, chosen: Array, sets: Array, links: Array, small: Array,
+    marks: Array, latest: Array, slots: Array,
 ) -> int:  # fmt: skip
-    """The number of sets; or -1 if there is not room for the endings."""
+    """The number of sets; or -1 if there is not room for the endings. From ``links`` on it is given room to work in."""
     events, items, room, count, filled = len(onward), onward.shape[1], len(share), 0, 0
-    links, ends = np.zeros((events + 1, items + 1), np.int64), np.zeros(events + 1, np.int64)
-    queue, failed, marks = np.zeros(events + 1, np.int64), np.zeros(events, np.int64), np.zeros(room, np.int64)
-    slots, latest, counted, step = np.zeros(2 * room, np.int64), np.zeros(room, np.int64), np.zeros(items, np.int64), 0
-    by = np.zeros(events + 1, np.int64)
+    ends, queue, failed, counted, by = small[0], small[1], small[2], small[3], small[4]
+    step = 0
     for e in range(events):
         for j in range(items):
             links[e, ends[e]] = j

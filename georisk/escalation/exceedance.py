@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from georisk.arrays import Array
-from georisk.compiled import compiled
+from georisk.compiled import compiled, compiled_step
 from georisk.engine import polar
 from georisk.engine.cases import Place
 from georisk.escalation.loads import NODES_EACH, WINDS, Blow, Spots, by_wind, reach_of, sizes_of
@@ -95,10 +95,12 @@ def add_exceedance(
             by_wind(cells),
         )
     running = np.append(0, np.cumsum(np.tile(cells, 3)))
-    _add(_angles(blow, levels, radii[:rows]), running, *fixed, radii, upwind, totals)
+    (centres, sizes, ranges, weights), angles = fixed, _angles(blow, levels, radii[:rows])
+    largest, winds = sizes.max(axis=1), np.flatnonzero(weights > 0)
+    _add(angles, running, centres, sizes, ranges, weights, largest, winds, radii, upwind, totals, 0 * largest)
 
 
-@compiled
+@compiled_step
 def _within(running: Array, bearing: float, angle: float) -> float:
     total, nodes = 0.0, (len(running) - 1) // 3
     for side in (1, -1):
@@ -111,19 +113,9 @@ def _within(running: Array, bearing: float, angle: float) -> float:
 
 @compiled
 def _add(
-    angles: Array,
-    running: Array,
-    centres: Array,
-    sizes: Array,
-    ranges: Array,
-    weights: Array,
-    radii: Array,
-    upwind: Array,
-    totals: Array,
-) -> None:
-    winds, gaps, largest = np.flatnonzero(weights > 0), np.empty(len(centres)), np.zeros(len(centres))
-    for b in range(len(centres)):
-        largest[b] = sizes[b].max()
+    angles: Array, running: Array, centres: Array, sizes: Array, ranges: Array, weights: Array, largest: Array,
+    winds: Array, radii: Array, upwind: Array, totals: Array, gaps: Array,
+) -> None:  # fmt: skip
     step = NODES_EACH * 360 / ((len(running) - 1) // 3)
     for ring in range(angles.shape[2]):
         for column in range(upwind.shape[1]):

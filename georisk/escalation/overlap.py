@@ -180,11 +180,20 @@ class Overlap:
         added, audiences = np.zeros((rows, len(points.places)), np.float32), points.audience.max(initial=-1) + 1
         chains = (self._batches, self._directions, self.start, self.first, self.share, self._chosen, self._sets)
         counts = (self._reached, row.astype(np.int64), self.frequency * factor, self.day, self._finest)
-        edges = np.ascontiguousarray((radii[:, 1:] + radii[:, :-1]) / 2)
+        edges, size = (
+            np.ascontiguousarray((radii[:, 1:] + radii[:, :-1]) / 2),
+            len(points.places) // len(points.measure),
+        )
+        most = 1 << int(np.diff(self.first[self._batches[:, :2]]).max() + 2).bit_length()
+        given = [*map(np.ascontiguousarray, points), places, edges, *tables, *self._blasts, *chains, *counts, added]
 
         def some(tiles: Array) -> tuple[Array, Array]:
             before, after = (np.zeros((audiences, 2, len(each)), np.float32) for each in (self.start, self.share))
-            _lay(*[tiles, *points, places, edges, *tables, *self._blasts, *chains, *counts, added, before, after])
+            views = [np.zeros((len(places), size), kind) for kind in ("f8", "i8", "f4")]
+            floats = [np.zeros((rows, size), "f4") for rows in (len(self._finest), most, 6)]
+            whole = [np.zeros(shape, "i8") for shape in (len(self._finest), (len(self._sets), 2), (2 * most, 3), most)]
+            others = np.zeros((len(places), 3)), np.zeros((most, 3)), np.zeros((2, self._sets.shape[1]), "u8")
+            _lay(*[tiles, *given, before, after, *views, *floats, *whole, *others])
             return before, after
 
         # Two threads to a core even out the load; but deaths are summed in an order that no machine changes.
@@ -220,22 +229,16 @@ def _lay(
     firsts: Array, terms: Array, index: Array, values: Array, spreads: Array, first_blast: Array, blasts: Array,
     batches: Array, directions: Array, start: Array, first: Array, share: Array, chosen: Array, sets: Array,
     reached: Array, row: Array, frequency: Array, day: Array, finest: Array, added: Array, before: Array, after: Array,
+    radius: Array, ring: Array, upwind: Array, later: Array, killed: Array, work: Array, felt: Array, local: Array,
+    slots: Array, met: Array, tile: Array, sums: Array, masks: Array,
 ) -> None:  # fmt: skip
     """In each tile and batch: the lethality of the later events and then, start by start, that of the first accident.
 
     Sets of events that do the same in a tile are of one ``kind``: 0 kills nobody there, and 1 everybody.
+    The arrays from ``radius`` on are room to work in.
     """
-    size = len(points) // len(measures)
-    events, words, most, one, whole = len(finest), sets.shape[1], 1024, np.uint64(1), np.float32(1)
-    for b in range(len(batches)):
-        while most <= first[batches[b, 1]] - first[batches[b, 0]] + 2:
-            most *= 2
-    tile, radius = np.zeros((len(places), 3)), np.zeros((len(places), size))
-    ring, upwind = np.zeros((len(places), size), np.int64), np.zeros((len(places), size), np.float32)
-    later, killed = np.zeros((events, size), np.float32), np.zeros((most, size), np.float32)
-    work, masks, felt = np.zeros((6, size), np.float32), np.zeros((2, words), np.uint64), np.zeros(events, np.int64)
-    local, slots = np.zeros((len(sets), 2), np.int64), np.zeros((2 * most, 3), np.int64)
-    sums, met, step = np.zeros((most, 3)), np.zeros(most, np.int64), 0
+    events, words, size, most, step = len(finest), sets.shape[1], work.shape[1], len(met), 0
+    one, whole = np.uint64(1), np.float32(1)
     struck, total, xs, ys, by_day, by_night = work[0], work[1], work[2], work[3], work[4], work[5]
     for t in tiles:
         at, measure, audience = t * size, measures[t], audiences[t]

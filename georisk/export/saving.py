@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 from georisk.assessment.results import Results
@@ -15,7 +16,7 @@ from georisk.export.report import write_report
 from georisk.findings import Caution, InputError, caution, cautions_to
 from georisk.gis.frame import WGS84
 from georisk.gis.shapes import proj_offline
-from georisk.workers import in_parallel
+from georisk.workers import CAN_FORK, in_parallel, worker_count
 
 # Worth a fork, but never worth sending the results to a fresh interpreter.
 _SECONDS = 1.0
@@ -32,6 +33,9 @@ def save_results(results: Results, folder: Path) -> Path:
         others = in_parallel(_attempt, (results, staging), [None, _write_map, _write_tables_and_report], _SECONDS)
         # The first task is empty, and only sets the others going.
         next(others)
+        if not CAN_FORK or worker_count() == 1:
+            # It sets filters for warnings as it loads, which the other thread would undo.
+            import_module("folium")
         # GDAL's files are written with no fork. GDAL and PROJ let go of Python's lock, so where there is no forking,
         # as on Windows, a thread still gives them the second core.
         with ThreadPoolExecutor(1) as thread:
