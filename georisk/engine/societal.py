@@ -81,7 +81,15 @@ class FnCurve:
     def merge(self, other: "FnCurve", weight: float = 1.0) -> None:
         self._frequency += weight * other._frequency
         np.maximum(self._deaths, other._deaths, out=self._deaths)
-        self.expected_deaths += weight * other.expected_deaths
+        self.expected_deaths += float(weight * other.expected_deaths)
+
+    def cap(self, most: float) -> None:
+        """Count accidents that kill more as killing this many."""
+        beyond = self._deaths > most * (1 + 1e-5)
+        often, expected = self._frequency[beyond].sum(), self.expected_deaths
+        self._frequency[beyond] = self._deaths[beyond] = 0
+        self.add(np.array([often]), np.array([most]))
+        self.expected_deaths = expected
 
     def steps(self) -> "Steps":
         used = np.flatnonzero(self._frequency).astype(np.uint16)

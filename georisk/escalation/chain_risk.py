@@ -14,7 +14,7 @@ from georisk.engine.societal import EXPECTED, FREQUENCY, WORST, FnCurve
 from georisk.escalation.chains import Chains
 from georisk.escalation.overlap import Overlap, Points
 from georisk.escalation.targets import Targets
-from georisk.escalation.victim_points import TILE, Clusters, Lattices, OnLattices, clusters_of, site_box
+from georisk.escalation.victim_points import TILE, Clusters, Lattices, OnLattices, clusters_of, fineness, site_box
 from georisk.risk.contributions import TALLIED, AtPoints
 from georisk.risk.hazards import Hazards
 from georisk.risk.totals import Risks
@@ -25,6 +25,8 @@ _MOST_EXACT, _TILE = 400, 96
 _MOST_APART = 4e7
 # Deaths found in two ways are taken as those of one accident if they are within this factor.
 _SAME_ACCIDENT = 3.0
+# Ever longer chains kill ever more, ever more rarely, and would otherwise set the worst case.
+_RAREST = 1e-12
 
 
 class _Moves(NamedTuple):
@@ -69,7 +71,8 @@ class ChainRisk:
         events = [
             (place, max(s.reach for s in later[row].values())) for row, place in self._chains.events if row in later
         ]
-        lattices = cache.once(cache.key_of("lattices", frame, events), partial(Lattices.about, frame, events))
+        given = frame, events, fineness(self._chains.winds)
+        lattices = cache.once(cache.key_of("lattices", *given), partial(Lattices.about, *given))
         is_apart = len(self._weights) * len(lattices.points) < _MOST_APART
 
         def laid() -> Array:
@@ -198,7 +201,7 @@ def with_chains(curve: FnCurve, frequency: Array, before: Array, added: Array) -
     """The curve once accidents of this frequency, which killed ``before``, kill ``added`` more.
 
     Each leaves the step nearest to its first deaths, so none counts twice. Where that step has too little to give, the
-    steps below make it up.
+    steps below make it up. Chains that together are rarer than ``_RAREST`` a year count at the last step before them.
     """
     if not frequency.any():
         return curve
@@ -214,5 +217,7 @@ def with_chains(curve: FnCurve, frequency: Array, before: Array, added: Array) -
         held = np.where(left > 1e-6 * held, left, 0.0)
     moved = FnCurve()
     moved.add(np.append(held, frequency), np.append(deaths, before + added))
+    more, often = moved.points()
+    moved.cap(max(deaths.max(initial=0), more[often >= min(_RAREST, often[0])][-1]))
     moved.expected_deaths = curve.expected_deaths + float(frequency @ added)
     return moved

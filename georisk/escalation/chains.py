@@ -52,6 +52,7 @@ class Chains:
     another. A start's ``scenario`` is its position among all, and ``outcome`` numbers each scenario's.
 
     By outcome and item: how often it is ``failed`` in any way, and ``spreads`` the chain. ``started`` is by outcome.
+    ``winds`` counts the bins in which the wind can blow, in all weather.
     """
 
     events: list[tuple[int, Place]]
@@ -62,6 +63,7 @@ class Chains:
     failed: Array
     spreads: Array
     started: Array
+    winds: int
 
 
 def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], keep: bool) -> Chains:
@@ -134,7 +136,9 @@ def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], ke
     done = in_threads(lambda each: each(), work)
     failed, spreads = sum((each[1] for each in done), np.zeros((len(numbers), 2, len(presence)))).transpose(1, 0, 2)
     started = sum((each[2] for each in done), np.zeros(len(numbers)))
-    return Chains(events, links, starts, [b for each in done for b in each[0]], outcome, failed, spreads, started)
+    return Chains(
+        events, links, starts, [b for each in done for b in each[0]], outcome, failed, spreads, started, winds
+    )
 
 
 def _onward(plant: Plant, place: Place, later: Scenario | None, bins: Bins) -> Array:

@@ -12,16 +12,14 @@ from georisk.engine.cases import NEAREST, Place
 from georisk.escalation.chains import Chains
 from georisk.escalation.direct_failures import Bins
 from georisk.escalation.targets import Targets
-from georisk.escalation.victim_points import finest_step
+from georisk.escalation.victim_points import STEPS_AWAY, fineness, finest_step
 from georisk.footprints import Footprint, Term
 from georisk.footprints.field import by_side
 from georisk.risk.hazards import Hazards
 from georisk.workers import in_threads, worker_count
 
-_RINGS = np.maximum(8 * (1.03 ** np.arange(330) - 1), NEAREST)
+_RINGS = np.maximum(12 * (1.02 ** np.arange(470) - 1), NEAREST)
 _CELLS_A_BIN, _SHARP_CELLS = 4, 720
-# An event counts on a coarse lattice from so many steps away, well within the ring that the lattice serves.
-_NEAREST_STEPS = 9
 _ALL = np.float32(1 - 1e-6)
 
 
@@ -109,7 +107,9 @@ class Overlap:
                 later = targets.later[row][weather_id].modelled if row in targets.later else None
                 self._add(place, later.terms if later else (), later.bearing if later else None, own)
         reaches = [max((s.reach for s in targets.later.get(row, {}).values()), default=0) for row, _ in chains.events]
-        self.reaches, self._finest = reaches, np.array([finest_step(reach) for reach in reaches])
+        finer = fineness(chains.winds)
+        # An event counts on a coarser lattice than its finest from so many steps away, short of the ring served.
+        self._finest = np.array([(finest_step(reach, finer), 0.75 * STEPS_AWAY * finer) for reach in reaches])
         sizes = np.array([(len(b.starts), len(b.endings.share), len(b.endings.sets)) for b in batches])
         starts, endings, sets = (np.cumsum(sizes, axis=0) - sizes).T
         self._batches = np.column_stack(
@@ -284,7 +284,7 @@ def _lay(
                             part if (xs[p] - x) * (xs[p] - x) + (ys[p] - y) * (ys[p] - y) < square else np.float32(0)
                         )
                 if turn < events:
-                    least, some, every = points[at, 2] * _NEAREST_STEPS * (points[at, 2] > finest[turn]), 0, 0
+                    least, some, every = points[at, 2] * finest[turn, 1] * (points[at, 2] > finest[turn, 0]), 0, 0
                     for p in range(size if is_struck else 0):
                         later[turn, p] = min(struck[p], whole) if radius[place, p] >= least else np.float32(0)
                         some, every = some + (later[turn, p] > 0), every + (later[turn, p] >= _ALL)

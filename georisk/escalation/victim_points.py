@@ -32,8 +32,13 @@ _CLUSTER, _SMALLEST_CLUSTER, _MOST_ON_SITE, _MOST_ACROSS = 1 / 8, 8.0, 1500, 250
 _FEW_POINTS = 400
 
 
-def finest_step(reach: float) -> float:
-    return float(np.clip(2.0 ** round(math.log2(max(reach, 1.0) / 15)), 0.5, _WIDEST_FINEST))
+def fineness(winds: int) -> int:
+    """How many times finer than usual the lattices can be, in a study that has so few winds in all its weather."""
+    return 4 if winds < 16 else 2 if winds < 80 else 1
+
+
+def finest_step(reach: float, finer: int) -> float:
+    return float(np.clip(2.0 ** round(math.log2(max(reach, 1.0) / 15)), 1.0, _WIDEST_FINEST)) / finer
 
 
 class _Patch(NamedTuple):
@@ -54,15 +59,15 @@ class Lattices:
     patches: list[_Patch]
 
     @classmethod
-    def about(cls, frame: SiteFrame, events: list[tuple[Place, float]]) -> "Lattices":
+    def about(cls, frame: SiteFrame, events: list[tuple[Place, float]], finer: int) -> "Lattices":
         """For later events, each with its reach."""
-        rings = defaultdict(list)
+        rings, farthest = defaultdict(list), 2 * STEPS_AWAY * finer
         middles = np.transpose(frame.points_to(frame.utm, *np.reshape([(p.x, p.y) for p, _ in events], (-1, 2)).T))
         for (_, reach), middle in zip(events, middles, strict=True):
-            step, inner = finest_step(reach), 0.0
+            step, inner = finest_step(reach, finer), 0.0
             while inner < reach:
-                rings[step].append((middle / step, inner / step - 2, min(reach / step, 2 * STEPS_AWAY) + 2))
-                step, inner = 2 * step, 2 * STEPS_AWAY * step
+                rings[step].append((middle / step, inner / step - 2, min(reach / step, farthest) + 2))
+                step, inner = 2 * step, farthest * step
         patches, nodes, within = [], [np.empty((0, 3))], np.indices((SIDE, SIDE))[::-1].reshape(2, -1).T
         for step, wanted in rings.items():
             blocks = np.unique(np.vstack([_blocks(*ring) for ring in wanted]), axis=0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 import shapely
@@ -15,7 +16,7 @@ from georisk.site.layout import Site
 _POINTS, _MOST_ON_ONE, _CLOSEST = 60_000, 1500, 0.25
 _NEAREST_PAIRS, _POINTS_INSIDE, _MOST_ACROSS = 20_000, 20_000, 40
 # A search starts from so many of the highest points, and looks round each at these offsets, so many times.
-_STARTS, _ROUNDS = 6, 3
+_STARTS, _ROUNDS, _BETWEEN = 6, 2, 100
 _AROUND = np.append(0, np.outer(np.geomspace(0.06, 150, 18), np.exp(1j * np.radians(np.arange(0, 360, 22.5)))))
 
 
@@ -40,14 +41,23 @@ def summits(surface: Surface, grids: Sequence[Grid]) -> tuple[Array, Array]:
             )
     points = np.unique(np.concatenate(starts))
     risk = surface.at(points.real, points.imag)
-    order = np.argsort(-risk, kind="stable")
-    best = points[order[np.sort(np.unique(points[order].round(-1), return_index=True)[1])[:_STARTS]]]
+    # Two zones that barely meet do so between their sources.
+    first, second = np.array(list(combinations_with_replacement(_best(points, risk), 2))).T
+    between = np.linspace(first, second, _BETWEEN).ravel()
+    points, risk = np.append(points, between), np.append(risk, surface.at(between.real, between.imag))
+    best = _best(points, risk)
     for _ in range(_ROUNDS):
         tried = best[:, None] + _AROUND
         found_there = surface.at(tried.real.ravel(), tried.imag.ravel()).reshape(tried.shape)
         best = tried[np.arange(len(best)), found_there.argmax(axis=1)]
     points = np.append(points, best)
     return np.column_stack([points.real, points.imag]), np.append(risk, found_there.max(axis=1))
+
+
+def _best(points: Array, risk: Array) -> Array:
+    """The highest, leaving out those beside a higher one."""
+    falling = points[np.argsort(-risk, kind="stable")]
+    return falling[np.sort(np.unique(falling.round(-1), return_index=True)[1])[:_STARTS]]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,16 @@
 """Speed and memory, as ratios in one run: python tests/benchmarks/speed.py [PART...]
 
-The parts are site, accuracy, scale, terminal, refinery, pipeline, start and region. All of them take about a quarter
-of an hour on two cores. Each run is a new process with an empty cache of physics.
+The parts are changes, refinery, site, accuracy, scale, pipeline, start and region. All of them take about twenty minutes
+on two cores. Each run is a new process, with an empty cache unless it says otherwise. The release that it is compared
+with is taken from git.
 """
 
+import io
 import json
 import os
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from contextlib import suppress
@@ -19,25 +23,54 @@ import numpy as np
 import psutil
 import rasterio
 
-CONFIGS = Path(__file__).parents[2] / "configs"
+ROOT = Path(__file__).parents[2]
+CONFIGS = ROOT / "configs"
+TERMINAL = CONFIGS / "terminal.yaml"
+RELEASE = "1e1e2ae"
 
 # From the study as read to the risk on the grid and the F-N curve: all the models, and the engine.
 RISK_ALONE = """
 import sys, time
-from georisk.api.risk import Findings, GivenLayers, prepare
-from georisk.risk import calculation
-from georisk.assessment import preparation
+import numpy as np
+from georisk.assessment import inputs, results
+from georisk.cache import Memory
+from georisk.findings import Findings
 from georisk.footprints import Table
+from georisk.site.layers import GivenLayers
 Table.sample(lambda x, y: -(x * x + y * y), -1.0)
-spent, models = [], preparation.scenarios_of
+spent, models = [], inputs.scenarios_of
 def timed(work, *arguments):
     start = time.perf_counter()
     found = work(*arguments)
     spent.append(time.perf_counter() - start)
     return found
-preparation.scenarios_of = lambda *arguments: timed(models, *arguments)
-timed(calculation.calculate, prepare(sys.argv[1], GivenLayers(), Findings()), lambda *_: None)
+inputs.scenarios_of = lambda *arguments: timed(models, *arguments)
+with Memory().in_use():
+    read = inputs.read_inputs(sys.argv[1], GivenLayers(), Findings())
+    risks = timed(results.total_risks, read, np.empty((0, 2)), Findings(), lambda *_: None)[0]
+    timed(risks.surface.on, read.grids.main)
 print(sum(spent))
+"""
+
+# From each patch to its summary, after the study itself has been assessed.
+CHANGED = """
+import json, sys, time
+import georisk
+base = georisk.Assessment(sys.argv[1])
+base.result()
+def seconds(patch):
+    start = time.perf_counter()
+    base.changed({"equipment": patch}).result().summary
+    return time.perf_counter() - start
+print(json.dumps({name: [seconds(each) for each in patches] for name, patches in json.loads(sys.argv[2]).items()}))
+"""
+# The same in the release, which has only to run the study again with its physics cached.
+RUN_AGAIN = """
+import sys, time
+import georisk
+start = time.perf_counter()
+georisk.run(sys.argv[1])
+print(time.perf_counter() - start)
 """
 
 
@@ -50,12 +83,14 @@ def memory_of(process):
     return total
 
 
-def measured(*arguments, watch=True, **environment):
+def measured(*arguments, watch=True, tree=ROOT, **environment):
     """Seconds, peak gigabytes and output of a Python process."""
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile() as output:
         start, peak = time.perf_counter(), 0
-        settings = os.environ | {"GEORISK_CACHE": cache} | environment
-        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=output, env=settings)
+        settings = os.environ | {"GEORISK_CACHE": cache, "PYTHONPATH": str(tree)} | environment
+        process = psutil.Popen(
+            [sys.executable, *map(str, arguments)], stdout=output, stderr=output, env=settings, cwd=tree
+        )
         while process.poll() is None:
             peak = max(peak, memory_of(process)) if watch else 0
             with suppress(psutil.TimeoutExpired):
@@ -77,6 +112,49 @@ def show(name, seconds, gigabytes=None, note=""):
     print(f"{name:<44}{seconds:8.2f} s" + (f"{gigabytes:7.2f} GB" if gigabytes else " " * 10) + f"  {note}", flush=True)
 
 
+def released(folder):
+    """A copy of the release, with its loops compiled."""
+    if not (folder / RELEASE).exists():
+        archive = subprocess.run(["git", "archive", RELEASE, "georisk"], cwd=ROOT, check=True, capture_output=True)
+        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder / RELEASE)
+        run(TERMINAL, tree=folder / RELEASE)
+    return folder / RELEASE
+
+
+def beside(name, now, before, gigabytes=None):
+    show(name, now, gigabytes, f"{before:.1f} s at {RELEASE}: {before / now:.1f} times as fast")
+
+
+def patches_to(study, patches, before):
+    _, peak, text = measured("-c", CHANGED, study, json.dumps(patches))
+    for name, times in json.loads(text).items():
+        beside(name, float(np.median(times)), before, peak)
+        print(f"{'  the slowest of ' + str(len(times)):<44}{max(times):8.2f} s")
+
+
+def changes(folder):
+    old, caches = released(folder.parent), [{"GEORISK_CACHE": str(folder / name)} for name in "ab"]
+    for name, repeats in (("terminal, empty cache", 1), ("terminal, unchanged", 3)):
+        now, peak = min(run(TERMINAL, **caches[0]) for _ in range(repeats))
+        beside(name, now, min(run(TERMINAL, tree=old, **caches[1])[0] for _ in range(repeats)), peak)
+    now, before = (run(TERMINAL, tree=tree, NUMBA_CACHE_DIR=str(folder / tree.name))[0] for tree in (ROOT, old))
+    beside("terminal, compiling as after an install", now, before)
+    items = [
+        feature["properties"]
+        for feature in json.loads((ROOT / "layers/terminal/equipment.geojson").read_text())["features"]
+    ]
+    patches = {
+        "a frequency": [
+            {item["id"]: {"cases": {"rupture": {"frequency": 1e-7}}}} for item in items if "bund_area_m2" not in item
+        ],
+        "hours a year, which chains depend on": [{name: {"hours_per_year": 200}} for name in ("H-101", "RC-401")],
+        "an item moved": [{item["id"]: {"move": {"east": 10}}} for item in items],
+        "an item removed": [{item["id"]: {"remove": True}} for item in items],
+        "an item resized": [{item["id"]: {"inventory": 700 * item["inventory_t"]}} for item in items],
+    }
+    patches_to(TERMINAL, patches, float(measured("-c", RUN_AGAIN, TERMINAL, tree=old, **caches[1])[2]))
+
+
 def site(folder):
     plain, _ = baseline.run(20)
     show("baseline, from 20 of its 100 points", plain)
@@ -85,6 +163,8 @@ def site(folder):
     show("benchmark site: risk calculation", alone, note=f"{plain / alone:.0f} times the baseline")
     whole, peak = min(run(study) for _ in range(3))
     show("benchmark site: georisk run", whole, peak, f"{plain / whole:.0f} times the baseline")
+    before = min(run(study, tree=released(folder.parent))[0] for _ in range(3))
+    show(f"  at {RELEASE}", before, note=f"{plain / before:.0f} times the baseline")
 
 
 def accuracy(folder, points=5):
@@ -128,25 +208,14 @@ def scale(folder):
         show(f"ten times the {name}", seconds, peak, f"{seconds / usual:.1f} times the benchmark site")
 
 
-def terminal(folder):
-    without = {"escalation": False, "exceedance": False, "layers": {"buildings": None}}
-    (folder / "plain.yaml").write_text(json.dumps({"extends": str(CONFIGS / "terminal.yaml")} | without))
-    show("terminal", *min(run(folder / "plain.yaml") for _ in range(2)))
-    show("terminal with escalation and exceedance", *run(CONFIGS / "terminal.yaml"))
-
-
 def refinery(folder):
-    cache = str(folder / "cache")
-    cold, peak = run(large_sites.refinery(folder / "refinery"), GEORISK_CACHE=cache)
-    show("300 items", cold, peak)
-    before = len(list(Path(cache).iterdir()))
-    warm, peak = run(large_sites.refinery(folder / "changed", changed=True), GEORISK_CACHE=cache)
-    redone = len(list(Path(cache).iterdir())) - before
-    show(
-        "300 items, after one changes",
-        warm,
-        peak,
-        f"{warm / cold:.2f} of the first run; {redone} of {before} incidents modelled",
+    old, cache = released(folder.parent), {"GEORISK_CACHE": str(folder / "cache")}
+    study, changed = large_sites.refinery(folder / "refinery"), large_sites.refinery(folder / "changed", changed=True)
+    cold, peak = run(study)
+    beside("300 items", cold, run(study, tree=old, **cache)[0], peak)
+    edits = [{"E0": {"inventory": "20 t"}}, {"E1": {"move": {"east": 40}}}, {"E2": {"remove": True}}]
+    patches_to(
+        study, {"300 items, one changed": edits}, float(measured("-c", RUN_AGAIN, changed, tree=old, **cache)[2])
     )
 
 
@@ -160,9 +229,6 @@ def start(folder):
     show(
         "chlorine, compiling as after an install", run(CONFIGS / "chlorine.yaml", NUMBA_CACHE_DIR=str(folder / "a"))[0]
     )
-    show(
-        "terminal, compiling as after an install", run(CONFIGS / "terminal.yaml", NUMBA_CACHE_DIR=str(folder / "b"))[0]
-    )
 
 
 def region(folder):
@@ -170,8 +236,9 @@ def region(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (site, accuracy, scale, terminal, refinery, pipeline, start, region)}
+    parts = {part.__name__: part for part in (changes, refinery, site, accuracy, scale, pipeline, start, region)}
     run(CONFIGS / "terminal.yaml")  # so that every loop is compiled
-    for name in sys.argv[1:] or parts:
-        with tempfile.TemporaryDirectory() as scratch:
-            parts[name](Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or parts:
+            Path(scratch, name).mkdir()
+            parts[name](Path(scratch, name))

@@ -92,3 +92,24 @@ def test_pipes_and_routes_take_their_frequency_from_their_length(tmp_path):
 
 def test_per_km_needs_a_line():
     assert "per_km needs a line" in sites.problems(study(incident(circle(50), frequency={"per_km": 1e-4})))
+
+
+@pytest.mark.parametrize("offset", [0, 35, 70, 97])
+@pytest.mark.parametrize("along_it", [0, 1234.5])
+def test_deaths_at_a_point_beside_a_long_line(offset, along_it):
+    document, line = along(shapely.LineString([(-2e4, 0), (2e4, 0)]), circle(100), grid={"cell_size": 200})
+    result = sites.run(document, releases=line, population=sites.layer([shapely.Point(along_it, offset)], people=[40]))
+    assert sites.expected_deaths(result) == approx(40 * PER_METRE * 2 * np.sqrt(100**2 - offset**2), rel=0.03)
+
+
+@pytest.mark.parametrize("outcome", ["plume", "offset"])
+def test_deaths_in_scattered_houses_are_their_individual_risks(outcome):
+    """Against one release, with a row of receptors a metre apart for each house."""
+    leak = sites.chlorine_leak(0.5) if outcome == "plume" else incident(circle(40, offset=70))
+    spots = np.column_stack([[-7013, -2500, 10, 3333, 8120], [20, -55, 90, 5, -100]])
+    document = study(leak | {"frequency": {"per_km": 1e-4}}, wind_from={"S": 0.6, "NW": 0.4}, grid={"cell_size": 200})
+    line = sites.layer([shapely.LineString([(-1e4, 0), (1e4, 0)])], id=["tank"])
+    found = sites.run(document, releases=line, population=sites.layer(shapely.points(spots), people=[3] * 5))
+    beside = sites.layer(shapely.points([(x, y) for y in spots[:, 1] for x in np.arange(-400.5, 400)]), id=range(4005))
+    one = sites.run(document | {"incidents": [leak | {"frequency": PER_METRE}]}, receptors=beside)
+    assert sites.expected_deaths(found) == approx(3 * one.receptors["individual_risk"].sum(), rel=0.03)

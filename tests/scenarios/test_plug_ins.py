@@ -7,6 +7,7 @@ import sys
 import tomllib
 
 import numpy as np
+import plants
 import pytest
 import shapely
 import sites
@@ -217,3 +218,18 @@ def test_a_fire_with_a_far_centre_is_found(install):
     result = sites.run(document, receptors=sites.points(core=(500, 20), beside=(500, -30)))
     dying = norm.cdf(-19.9 + 2.56 * np.log(20 * (2e7 / 901) ** (4 / 3) / 1e4))
     assert sites.receptor_risks(result) == approx({"core": 1e-4, "beside": 1e-4 * dying}, rel=0.01)
+
+
+def test_a_lopsided_load_fails_only_what_lies_on_its_side(install):
+    install(MODEL.format(ASIDE))
+    tanks = [plants.TANK | {"id": name, "shape": shapely.Point(100, y)} for name, y in (("left", 50), ("right", -50))]
+    document = study_of(wind_from={"W": 1}) | {"generate_incidents": False, "escalation": True}
+    document["method"]["directions"] = "sector_centres"
+    receptors = sites.points(left=(100, 60), right=(100, -60))
+    result = sites.run(document, equipment=plants.equipment(*tanks), receptors=receptors)
+    # The other tank is 100 m from the blast, where it is 12 kPa.
+    failing = result.tables["escalation"].set_index("target")["probability"]
+    assert failing[["left", "right"]].tolist() == approx([1, norm.cdf(-18.96 + 2.44 * np.log(12e3) - 5)], rel=0.01)
+    blast = result.tables["exceedance"].query("quantity == 'overpressure_pa'").groupby("id")["level"].max()
+    assert blast.to_dict() == {"left": 1e5, "right": 1e4}
+    assert result.summary["plug_ins"] == {"mine": "tiny 1.2"}
