@@ -18,7 +18,7 @@ from georisk.assessment import layers, summary, tables
 from georisk.assessment.inputs import Inputs
 from georisk.engine.people_samples import Samples, sample_people
 from georisk.escalation.analysis import Escalation, shared_stages
-from georisk.findings import Findings, InputError
+from georisk.findings import Findings, InputError, cautions_to
 from georisk.gis.shapes import proj_offline
 from georisk.planning.judging import judge
 from georisk.risk import contributions
@@ -47,7 +47,7 @@ def total_risks(
         )
     if inputs.targets.needs_loads and not findings.problems:
         with findings.gather(partial(study.place, "exceedance", "concentration")):
-            escalation = Escalation(inputs.hazards, inputs.targets, study.spec)
+            escalation = Escalation(inputs.hazards, inputs.targets, study)
             risks = escalation.in_risks(first, receptors, inputs.audiences, inputs.grids.in_range)
             escalation.warn(first, inputs.rules, findings)
     findings.raise_problems()
@@ -90,6 +90,7 @@ class Results:
             self._planning, judged = judge(
                 inputs.planning, risks, inputs.population, plan, self._contours, peaks, findings
             )
+        findings.raise_problems()
         deaths = risks.curves[PUBLIC].expected_deaths
         by_chains = 1 - without.curves[PUBLIC].expected_deaths / deaths if deaths else float(spec.escalation.in_risk)
         self.summary |= judged | summary.listed(findings, risks, by_chains)
@@ -97,9 +98,8 @@ class Results:
 
     @contextmanager
     def _working(self) -> Iterator[None]:
-        with self._memory.in_use(), proj_offline(), self._findings.gather():
+        with self._memory.in_use(), proj_offline(), cautions_to(self._findings.add):
             yield
-        self._findings.raise_problems()
 
     @property
     def warnings(self) -> list[str]:

@@ -25,7 +25,9 @@ from georisk.risk.hazards import Hazards, Stage
 from georisk.risk.totals import Risks
 from georisk.rules import Rules
 from georisk.site.drawing import Outputs
+from georisk.site.equipment import own_catalogue
 from georisk.study.escalation import LoadKeys
+from georisk.study.loading import Study
 
 
 def shared_stages(hazards: Hazards, targets: Targets) -> list[Stage]:
@@ -37,13 +39,16 @@ def shared_stages(hazards: Hazards, targets: Targets) -> list[Stage]:
 class Escalation:
     """For targets that need loads. ``summary`` is None without a matrix."""
 
-    def __init__(self, hazards: Hazards, targets: Targets, spec: LoadKeys) -> None:
+    def __init__(self, hazards: Hazards, targets: Targets, study: Study) -> None:
+        spec, catalogue = study.spec, own_catalogue(study)
         self._targets, self._spec = (
             targets,
             LoadKeys.model_construct(**{k: getattr(spec, k) for k in LoadKeys.model_fields}),
         )
         later = [scenario for by_class in targets.later.values() for scenario in by_class.values()]
-        self._levels = contour_levels(spec.exceedance, [*hazards.scenarios, *later]) if spec.exceedance else {}
+        self._levels = (
+            contour_levels(spec.exceedance, [*hazards.scenarios, *later], catalogue) if spec.exceedance else {}
+        )
         self._hazards, self._matrix, self.summary = _as_for(hazards, "societal"), None, None
         self._individual = self._societal = self._chains = None
         self._key = cache.key_of(

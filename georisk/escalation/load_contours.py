@@ -15,12 +15,13 @@ from georisk.escalation.accidents import Origin
 from georisk.escalation.exceedance import add_exceedance, farthest
 from georisk.escalation.exceedance_curves import LEVELS, Kind
 from georisk.escalation.loads import Blow
-from georisk.findings import INPUT, InputError, caution, suggestion
+from georisk.findings import INPUT, InputError, caution, cautions_to, suggestion
 from georisk.gis.frame import SiteFrame
 from georisk.scenarios.effect import Quantity
 from georisk.scenarios.scenario import Scenario
 from georisk.site.drawing import SiteLayer
 from georisk.study.escalation import ExceedanceSpec
+from georisk.substances import Catalogue
 
 _USUAL_PPM = (10.0, 100.0, 1000.0)
 _BEARINGS, _RING_RATIO, _RING_SCALE = 90, 1.025, 20.0
@@ -29,14 +30,24 @@ _STEP, _SMALLEST_SITE, _WIDEST_CELL, _MOST_ACROSS = 0.025, 40.0, 10.0, 1500
 _COLUMNS = ["quantity", "substance", "frequency", "level", "area_m2"]
 
 
-def contour_levels(spec: ExceedanceSpec, scenarios: Sequence[Scenario]) -> dict[Kind, list[float]]:
+def contour_levels(
+    spec: ExceedanceSpec, scenarios: Sequence[Scenario], catalogue: Catalogue
+) -> dict[Kind, list[float]]:
     gases = {kind.substance.lower(): kind for s in scenarios for kind in Kind.all_of(s) if kind.substance}
     wanted = {Kind(Quantity.OVERPRESSURE, ""): spec.overpressure, Kind(Quantity.HEAT_FLUX, ""): spec.heat_flux}
     named = dict.fromkeys(sorted(gases), _USUAL_PPM) if spec.concentration is None else spec.concentration
     for name, levels in named.items():
-        if name.lower() not in gases:
-            raise InputError(f"no outcome gives a concentration of '{name}'. {suggestion(name, sorted(gases))}")
-        wanted[gases[name.lower()]] = [level / 1e6 for level in levels]
+        if name.lower() in gases:
+            wanted[gases[name.lower()]] = [level / 1e6 for level in levels]
+            continue
+        missing = f"no outcome gives a concentration of '{name}'."
+        try:
+            with cautions_to(lambda message: None):
+                catalogue.find(name)
+        except InputError:
+            raise InputError(f"{missing} {suggestion(name, sorted(gases))}") from None
+        # As after its last item has been removed.
+        caution(INPUT("no-such-concentration", ()), f"Under exceedance, {missing} So that has no contour.")
     return {kind: sorted(set(levels)) for kind, levels in wanted.items() if levels}
 
 

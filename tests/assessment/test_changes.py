@@ -225,6 +225,16 @@ def test_a_second_run_finds_the_work_of_the_first(work, tmp_path, monkeypatch):
     assert (set(work), second.summary) == ({"S1/escalation"}, first.summary)
 
 
+def test_the_last_item_of_a_gas_that_has_contours_can_be_removed():
+    study = document(False, exceedance={"concentration": {"chlorine": ["20 ppm"]}})
+    after = georisk.Assessment(study, equipment=plants.equipment(*ITEMS[2:4])).changed(
+        {"equipment": EDITS["removed"][0]}
+    )
+    assert any("no outcome gives a concentration of 'chlorine'" in warning for warning in after.result().warnings)
+    with pytest.raises(georisk.InputError, match="concentration of 'klorin'"):
+        after.changed({"exceedance": {"concentration": {"klorin": ["20 ppm"]}}}).result()
+
+
 def test_what_the_caller_does_later_changes_nothing():
     study, town = sites.study(sites.incident(sites.circle(100))), sites.layer([shapely.Point(10, 0)], people=[5])
     base = georisk.Assessment(study, releases=sites.points(tank=(0, 0)), population=town)

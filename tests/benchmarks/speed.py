@@ -1,8 +1,8 @@
 """Speed and memory, as ratios in one run: python tests/benchmarks/speed.py [PART...]
 
-The parts are changes, refinery, site, accuracy, scale, pipeline, start and region. All of them take about twenty minutes
-on two cores. Each run is a new process, with an empty cache unless it says otherwise. The release that it is compared
-with is taken from git.
+The parts are changes, refinery, site, accuracy, scale, pipeline, start and region. All of them take about twenty
+minutes on two cores. Each run is a new process, with an empty cache unless it says otherwise. The release that it
+is compared with is taken from git.
 """
 
 import io
@@ -116,7 +116,8 @@ def released(folder):
     """A copy of the release, with its loops compiled."""
     if not (folder / RELEASE).exists():
         archive = subprocess.run(["git", "archive", RELEASE, "georisk"], cwd=ROOT, check=True, capture_output=True)
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder / RELEASE)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder / RELEASE)
         run(TERMINAL, tree=folder / RELEASE)
     return folder / RELEASE
 
