@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _LARGEST = 2 << 30
 _DIGEST = 32
+_LIBRARIES = "numpy", "scipy", "numba", "pandas", "shapely", "pyproj", "rasterio", "pyogrio", "folium", "xlsxwriter"
 _memory: "ContextVar[Memory | None]" = ContextVar("memory", default=None)
 
 
@@ -119,11 +120,9 @@ def key_of(*inputs: object) -> str:
 @cache
 def _program() -> str:
     package = Path(__file__).parent
-    digest = hashlib.sha256(
-        repr([__version__, sys.version, *map(metadata.version, ("numpy", "scipy", "numba"))]).encode()
-    )
-    for path in sorted(package.rglob("*")):
-        if path.suffix in (".py", ".toml", ".json"):
+    digest = hashlib.sha256(repr([__version__, sys.version, *map(metadata.version, _LIBRARIES)]).encode())
+    for path in sorted(package.rglob("*.*")):
+        if "__pycache__" not in path.parts and path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

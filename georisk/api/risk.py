@@ -14,7 +14,7 @@ from georisk.assessment.inputs import read_inputs
 from georisk.assessment.overview import overview
 from georisk.assessment.results import Results
 from georisk.cache import Memory
-from georisk.findings import Findings, InputError
+from georisk.findings import Findings, InputError, cautions_to
 from georisk.gis.shapes import proj_offline
 from georisk.risk.hazards import COMPUTING
 from georisk.scenarios.scenario import Progress
@@ -150,10 +150,20 @@ def run(
     return Assessment(study, progress=progress, **layers).result()
 
 
-def assess(study: StudyInput, given: GivenLayers, progress: Progress) -> Result:
+def run_into(study: Path, folder: Path, progress: Progress) -> None:
+    """Run and save. Where nothing that it reads has changed, the files of the last time are written again."""
+    from georisk.export.saving import restore_results, save_results
+
     findings, memory = Findings(), Memory()
     with memory.in_use(), proj_offline():
-        return Result(read_inputs(study, given, findings, progress), findings, memory, progress)
+        inputs = read_inputs(study, GivenLayers(), findings, progress)
+        key = provenance.key_of_all(inputs, findings)
+    if not restore_results(key, folder):
+        result = Result(inputs, findings, memory, progress)
+        progress("Writing results", 0, 0)
+        # The summary lists these warnings too.
+        with cautions_to(lambda message: None):
+            save_results(result, folder, key)
 
 
 def check(

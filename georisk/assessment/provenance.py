@@ -41,6 +41,18 @@ def input_hashes(inputs: Inputs) -> dict[str, str]:
     return dict(sorted(hashes.items()))
 
 
+def key_of_all(inputs: Inputs, findings: Findings) -> str:
+    """For results. It holds every file's content and, in case one is missed, what was made of them."""
+    document, hazards = inputs.study.document, inputs.hazards
+    given = document.data, document.sha256, document.label, document.folder.resolve(), input_hashes(inputs)
+    made = (
+        [task.key for task in hazards.tasks],
+        hazards.frequencies,
+        [people.key for people in inputs.audiences.values()],
+    )
+    return cache.key_of(*given, *made, findings.warnings, inputs.grids.output.key)
+
+
 def _hash_of(given: Any) -> str:
     if not isinstance(given, Path):
         return hashlib.sha256(f"{given.crs}{given.to_wkb(hex=True).to_csv()}".encode()).hexdigest()

@@ -1,5 +1,6 @@
 """``init``, ``check`` and ``run``."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,10 +10,9 @@ import typer
 import georisk
 from georisk.cli import terminal
 from georisk.examples import DEFAULT_EXAMPLE, example_names
-from georisk.export.files.folder import check_folder
+from georisk.export.files.folder import MANIFEST, check_folder
 from georisk.export.files.names import RESULT_FILES
 from georisk.export.style import plain, scientific
-from georisk.findings import cautions_to
 
 StudyArgument = Annotated[Path, typer.Argument(help="The study file.", metavar="STUDY")]
 
@@ -74,15 +74,10 @@ def run(
 
 def _run_study(study: Path, output: Path, progress: Callable[[str, int, int], None]) -> dict[str, Any]:
     check_folder(output, RESULT_FILES)
-    from georisk.api.risk import assess
-    from georisk.site.layers import GivenLayers
+    from georisk.api.risk import run_into
 
-    result = assess(study, GivenLayers(), progress)
-    progress("Writing results", 0, 0)
-    warnings = result.warnings
-    with cautions_to(warnings.append):
-        result.save(output)
-    return result.summary | {"warnings": warnings}
+    run_into(study, output, progress)
+    return dict(json.loads((output / MANIFEST).read_text(encoding="utf-8")))
 
 
 def _headlines(summary: dict[str, Any]) -> dict[str, str]:

@@ -93,7 +93,7 @@ def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], ke
     for i, start in enumerate(starts):
         alike[states[scenarios[start.scenario].weather.id]].append(i)
     blowing = {states[name]: np.count_nonzero(each.rose.probabilities) for name, each in classes.items()}
-    winds = sum(count * Bins.of(state[1], continuous).each for state, count in blowing.items())
+    winds = sum(int(count) * Bins.of(state[1], continuous).each for state, count in blowing.items())
     rounds, links = math.ceil(_ROUNDS / winds ** (4 / 3)), np.zeros((len(presence), len(presence)))
 
     def follow(weather: str, bins: Bins, onward: Array, members: Array) -> tuple[list[Batch], Array, Array]:

@@ -6,7 +6,7 @@ They are kept by task and item, so a change to one item redoes only its row and 
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -140,7 +140,7 @@ def direct_failures(hazards: Hazards, plant: Plant, thresholds: Array) -> list[D
     )
     shared = cache.key_of(plant.physics, plant.congested)
     item_keys = [cache.key_of(shared, *each) for each in zip(plant.shapes, plant.items, thresholds.T, strict=True)]
-    entries, due = {}, []
+    entries, due = dict[int, tuple[str, Any]](), []
     for i, (task, (key, cases)) in enumerate(zip(hazards.tasks, stage, strict=True)):
         if cases is not None:
             key = cache.key_of("failures", key, plant.volumes.get(task.source.id))

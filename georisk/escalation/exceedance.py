@@ -12,7 +12,7 @@ from georisk.arrays import Array
 from georisk.compiled import compiled, compiled_step
 from georisk.engine import polar
 from georisk.engine.cases import Place
-from georisk.escalation.loads import NODES_EACH, WINDS, Blow, Spots, by_wind, reach_of, sizes_of
+from georisk.escalation.loads import WIND_FROM, WINDS, Blow, Spots, by_wind, reach_of, sizes_of
 from georisk.footprints.interpolation import widest_angles
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
 from georisk.scenarios.effect import Quantity
@@ -96,8 +96,21 @@ def add_exceedance(
         )
     running = np.append(0, np.cumsum(np.tile(cells, 3)))
     (centres, sizes, ranges, weights), angles = fixed, _angles(blow, levels, radii[:rows])
-    largest, winds = sizes.max(axis=1), np.flatnonzero(weights > 0)
-    _add(angles, running, centres, sizes, ranges, weights, largest, winds, radii, upwind, totals, 0 * largest)
+    winds = np.flatnonzero((weights > 0) & sizes.any(axis=0))
+    blowing = np.array([WIND_FROM[winds], weights[winds], 0 * weights[winds]])
+    _add(
+        angles,
+        running,
+        centres,
+        sizes[:, winds].copy(),
+        ranges,
+        sizes.max(axis=1),
+        blowing,
+        radii,
+        upwind,
+        totals,
+        np.zeros(len(centres)),
+    )
 
 
 @compiled_step
@@ -113,10 +126,10 @@ def _within(running: Array, bearing: float, angle: float) -> float:
 
 @compiled
 def _add(
-    angles: Array, running: Array, centres: Array, sizes: Array, ranges: Array, weights: Array, largest: Array,
-    winds: Array, radii: Array, upwind: Array, totals: Array, gaps: Array,
+    angles: Array, running: Array, centres: Array, sizes: Array, ranges: Array, largest: Array, winds: Array,
+    radii: Array, upwind: Array, totals: Array, gaps: Array,
 ) -> None:  # fmt: skip
-    step = NODES_EACH * 360 / ((len(running) - 1) // 3)
+    """``winds`` has a row each for their directions and frequencies, and one to work in."""
     for ring in range(angles.shape[2]):
         for column in range(upwind.shape[1]):
             bearing, radius = upwind[ring, column], radii[ring]
@@ -131,15 +144,15 @@ def _add(
                 if behind > 0:
                     often += _within(running, (bearing + 180) % 360, behind)
                 blasted = False
-                for b in range(len(centres)):
-                    blasted |= gaps[b] < largest[b] * ranges[b, level]
-                for k in range(len(winds) if blasted and ahead < 180 else 0):
-                    off_axis = abs(bearing - winds[k] * step)
-                    if ahead <= min(off_axis, 360 - off_axis) <= 180 - behind:
-                        for b in range(len(centres)):
-                            if gaps[b] < sizes[b, winds[k]] * ranges[b, level]:
-                                often += weights[winds[k]]
-                                break
+                for b in range(len(centres) if ahead < 180 else 0):
+                    if gaps[b] < largest[b] * ranges[b, level]:
+                        least = gaps[b] / ranges[b, level]
+                        for k in range(winds.shape[1]):
+                            winds[2, k] = max(winds[2, k] * blasted, sizes[b, k] > least)
+                        blasted = True
+                for k in range(winds.shape[1] if blasted else 0):
+                    off_axis = min(abs(bearing - winds[0, k]), 360 - abs(bearing - winds[0, k]))
+                    often += winds[1, k] * winds[2, k] * ((ahead <= off_axis) & (off_axis <= 180 - behind))
                 if often == 0:
                     break
                 totals[level, ring, column] += often

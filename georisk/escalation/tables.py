@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse.csgraph import dijkstra
 
 from georisk.arrays import Array
 from georisk.escalation.chains import Chains
@@ -152,6 +151,8 @@ class Matrix:
         return table.assign(meets_thresholds=~self._too_near[source, item], meets_frequency=meets)
 
     def _routes(self) -> pd.DataFrame:
+        from scipy.sparse.csgraph import dijkstra
+
         order = np.argsort(-self._failed[self._failed > 0], kind="stable")[:_MOST_ROWS]
         row, item = (each[order] for each in np.nonzero(self._failed))
         ids = [(each.at, each.incident.id, each.outcome.id) for each in self._outcomes]

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
+from georisk import cache
 from georisk.assessment.results import Results
 from georisk.comparison.rasters import Raster
 from georisk.export.files import gis_files, qgis, rasters
@@ -20,11 +21,21 @@ from georisk.workers import CAN_FORK, in_parallel, worker_count
 
 # Worth a fork, but never worth sending the results to a fresh interpreter.
 _SECONDS = 1.0
+_MOST_KEPT = 200 << 20
 
 _Writer = Callable[[Results, Path], None]
 
 
-def save_results(results: Results, folder: Path) -> Path:
+def restore_results(key: str, folder: Path) -> bool:
+    """Write the files that were saved with this key, if the cache still has them."""
+    if files := cache.recall(key, on_disk=True):
+        with replacing(folder, list(files)) as staging:
+            for name, content in files.items():
+                (staging / name).write_bytes(content)
+    return bool(files)
+
+
+def save_results(results: Results, folder: Path, key: str | None = None) -> Path:
     """A warning raised on the way joins those of ``summary.json``, and is passed on to the caller."""
     names = [name for name in RESULT_FILES if not name.endswith(".csv") or name[:-4] in results.tables]
     # Made once here, and not by every writer.
@@ -48,6 +59,9 @@ def save_results(results: Results, folder: Path) -> Path:
         summary = results.summary | {"warnings": [*results.warnings, *heard], "files": names}
         summary["findings"] = [*summary["findings"], *(each.as_finding(0.0) for each in heard)]
         write_manifest(summary, staging / MANIFEST)
+        if key and sum((staging / name).stat().st_size for name in names) < _MOST_KEPT:
+            cache.keep(key, {name: (staging / name).read_bytes() for name in names})
+            cache.trim()
     for each in heard:
         caution(each.tag, each)
     return folder

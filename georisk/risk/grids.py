@@ -21,7 +21,7 @@ from georisk.study.schema import GridSpec
 
 MOST_CELLS = 50_000_000
 _DEFAULT_ACROSS, _MOST_ACROSS = 1000, 5000
-_NEST_ACROSS, _HELPER_ACROSS = 800, 400
+_NEST_ACROSS, _HELPER_ACROSS = 640, 400
 # A default grid is laid out in blocks of so many cells, so that a small change to the site leaves it as it is.
 _BLOCK = 16
 _LADDER = 1.2 ** np.arange(70)

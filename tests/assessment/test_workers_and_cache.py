@@ -13,6 +13,7 @@ from plants import CHLORINE_WAGON, HOSE
 
 import georisk
 from georisk import workers
+from georisk.export import saving
 from georisk.scenarios import scenario as scenarios
 
 TOWN = sites.layer([shapely.box(60, -80, 260, 120)], people=[300])
@@ -113,3 +114,24 @@ def test_a_bad_number_of_workers_is_refused(monkeypatch):
     monkeypatch.setenv("GEORISK_WORKERS", "all")
     with pytest.raises(georisk.InputError, match="GEORISK_WORKERS is 'all'"):
         sites.run(sites.study(sites.incident(sites.circle(50))))
+
+
+def test_an_unchanged_study_gets_the_same_files_and_any_edit_new_ones(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("GEORISK_CACHE", str(tmp_path / "cache"))
+    made, save = [], saving.save_results
+    monkeypatch.setattr(saving, "save_results", lambda result, *rest: (made.append(result), save(result, *rest))[1])
+    path = sites.written(
+        tmp_path, sites.study(sites.incident(sites.circle(100))), population=TOWN, receptors=sites.points(a=(1, 1))
+    )
+
+    def files(name):
+        code, shown, _ = command("run", path, "-o", tmp_path / name)
+        assert (code, "Expected deaths" in shown) == (0, True)
+        return {file.name: file.read_bytes() for file in (tmp_path / name).iterdir()}
+
+    assert files("first") == files("second") == files("second")
+    assert len(made) == 1
+    sites.points(renamed=(1, 1)).to_file(tmp_path / "receptors.geojson")
+    assert b"renamed" in files("second")["receptors.csv"]
+    path.write_text(path.read_text().replace('"Test"', '"Retitled"'))
+    assert b"Retitled" in files("second")["report.html"]
