@@ -69,8 +69,9 @@ class Escalation:
         targets, in_risk = self._targets, self._spec.escalation.in_risk
         assert targets.plant is not None
         direct = direct_failures(hazards, targets.plant, targets.thresholds)
+        sizes = len(hazards.site.drawn), len(hazards.site.equipment)
         order = [source.positions.tolist() for source in hazards.sources]
-        key = cache.key_of(self._key, [task.key for task in hazards.tasks], targets.plant.key, order, in_risk)
+        key = cache.key_of(self._key, [task.key for task in hazards.tasks], targets.plant.key, order, in_risk, sizes)
         return key, direct, cache.once(key, partial(chains_of, hazards, targets, direct, in_risk), on_disk=True)
 
     def in_risks(

@@ -4,6 +4,8 @@ Each link from a cause to an item is an arc of a circle, as long as its chance. 
 wherever it points, the links under it hold. So every single chance is met exactly, however small. Links meet as
 independent chances do once that is repeated with the arcs shifted, each at a pace that depends on its two names alone.
 So results move smoothly with the chances, and taking an item or a link away can only spare others.
+
+On a large site that is too many arcs. A link is then there in only some rounds, with an arc that much longer.
 """
 
 import hashlib
@@ -17,6 +19,8 @@ from georisk.arrays import Array
 from georisk.compiled import compiled
 
 _TURN = 1 << 40
+# On a large site, a direct link of at least this chance is still there in every round.
+_ALWAYS_THERE = 0.02
 
 
 class Network(NamedTuple):
@@ -24,12 +28,13 @@ class Network(NamedTuple):
     has one for each place at which it can fail.
 
     By cause: its ``item`` (-1 for none), the ``event`` that it sets off by failing each item, and the ``pace`` of each
-    such link.
+    such link, whose high bits decide in which rounds it is there.
     """
 
     item: Array
     event: Array
     pace: Array
+    is_large: bool = False
 
 
 class Endings(NamedTuple):
@@ -52,7 +57,7 @@ def paces(causes: Sequence[str], items: Sequence[str]) -> Array:
 
 @lru_cache(maxsize=1 << 17)
 def _pace(cause: str, item: str) -> int:
-    return int.from_bytes(hashlib.sha256(repr((cause, item)).encode()).digest()[:5])
+    return int.from_bytes(hashlib.sha256(repr((cause, item)).encode()).digest()[:8]) >> 1
 
 
 def endings_of(
@@ -63,15 +68,17 @@ def endings_of(
     ``rounds[s]`` numbers its first round of the hand and the one after its last. ``tally`` has each start's row and
     frequency, and the totals by row and item: of its failures, and of those that it brings about.
     """
-    arcs = (np.ascontiguousarray(each * float(_TURN), np.int64) for each in (onward, direct))
-    given, room = [*network, *arcs, cause, rounds, *tally[:2]], 1 << int(32 * len(cause)).bit_length()
+    chances, there = np.vstack([onward, direct], dtype=float), np.ones((len(onward) + len(direct), 1))
+    if network.is_large:
+        there = np.vstack([onward, np.sqrt(np.minimum(direct / _ALWAYS_THERE, 1))])
+    links = np.stack(np.broadcast_arrays(there * (chances > 0), chances / np.maximum(there, 1e-30)), axis=2) * _TURN
+    given = [*network[:3], links.astype(np.int64), cause, rounds, *tally[:2]]
+    room, (events, items) = 1 << int(32 * len(cause)).bit_length(), onward.shape
     while True:
         first, share, chosen = np.zeros(len(cause) + 1, np.int64), np.zeros(room), np.zeros(room, np.int32)
         sets, totals = np.zeros((room, len(onward) // 64 + 1), np.uint64), np.zeros_like(tally[2])
-        work = [
-            np.zeros(shape, np.int64)
-            for shape in (np.add(onward.shape, 1), (5, max(onward.shape) + 1), room, room, 2 * room)
-        ]
+        shapes = (events + 1, items, 3), (6, max(events, items) + 1), room, room, 2 * room
+        work = [np.zeros(shape, np.int64) for shape in shapes]
         if (count := _follow(*[*given, totals, first, share, chosen, sets, *work])) >= 0:
             tally[2][:] += totals
             return Endings(first, share[: first[-1]].copy(), chosen[: first[-1]].copy(), sets[:count].copy())
@@ -80,44 +87,45 @@ def endings_of(
 
 @compiled
 def _follow(
-    item: Array, event: Array, pace: Array, onward: Array, direct: Array, cause: Array, rounds: Array, row: Array,
-    frequency: Array, totals: Array, first: Array, share: Array, chosen: Array, sets: Array, links: Array, small: Array,
-    marks: Array, latest: Array, slots: Array,
+    item: Array, event: Array, pace: Array, links: Array, cause: Array, rounds: Array, row: Array, frequency: Array,
+    totals: Array, first: Array, share: Array, chosen: Array, sets: Array, arcs: Array, small: Array, marks: Array,
+    latest: Array, slots: Array,
 ) -> int:  # fmt: skip
-    """The number of sets; or -1 if there is not room for the endings. From ``links`` on it is given room to work in."""
-    events, items, room, count, filled = len(onward), onward.shape[1], len(share), 0, 0
-    ends, queue, failed, counted, by = small[0], small[1], small[2], small[3], small[4]
-    step = 0
-    for e in range(events):
-        for j in range(items):
-            links[e, ends[e]] = j
-            ends[e] += onward[e, j] > 0
+    """The number of sets; or -1 if there is not room for the endings. From ``arcs`` on it is given room to work in.
+
+    ``links`` has, for each event and then each start, the share of rounds and the arc of its link to each item.
+    """
+    events, items, room, count, filled, step, this_round = len(arcs) - 1, arcs.shape[1], len(share), 0, 0, 0, 0
+    ends, laid, queue, failed, counted, by = small[0], small[1], small[2], small[3], small[4], small[5]
     for s in range(len(cause)):
-        ends[events], queue[0], own = 0, cause[s], item[cause[s]]
-        for j in range(items):
-            links[events, ends[events]] = j
-            ends[events] += direct[s, j] > 0
-        per_length = 1 / (_TURN * (rounds[s, 1] - rounds[s, 0]))
+        queue[0], own, per_length = cause[s], item[cause[s]], 1 / (_TURN * (rounds[s, 1] - rounds[s, 0]))
         for number in range(rounds[s, 0], rounds[s, 1]):
-            hand = 0
+            hand, this_round = 0, this_round + 1
             while hand < _TURN:
                 # All stays as it is until the hand enters or leaves the arc of a link that is tried.
                 length, done, waiting, mark, step = _TURN - hand, 0, 1, 0, step + 1
                 while done < waiting:
                     now, listed = queue[done], queue[done] if done else events
+                    if laid[listed] != this_round:
+                        laid[listed], k, source = this_round, 0, now if done else events + s
+                        for j in range(items):
+                            if j != own and (pace[now, j] >> 23) * number & (_TURN - 1) < links[source, j, 0]:
+                                arcs[listed, k, 0], arcs[listed, k, 1] = event[now, j], pace[now, j] % _TURN * number
+                                arcs[listed, k, 2], k = links[source, j, 1], k + 1
+                        ends[listed] = k
                     for k in range(ends[listed]):
-                        j = links[listed, k]
-                        if j == own or failed[event[now, j]] == step:
-                            continue
-                        arc, along = (
-                            onward[now, j] if done else direct[s, j],
-                            (hand + pace[now, j] * number) & (_TURN - 1),
+                        target, along, arc = (
+                            arcs[listed, k, 0],
+                            (hand + arcs[listed, k, 1]) & (_TURN - 1),
+                            arcs[listed, k, 2],
                         )
-                        length = min(length, arc - along if along < arc else _TURN - along)
+                        if failed[target] == step:
+                            continue
+                        if arc < _TURN:
+                            length = min(length, arc - along if along < arc else _TURN - along)
                         if along < arc:
-                            queue[waiting], failed[event[now, j]], waiting = event[now, j], step, waiting + 1
-                            by[waiting - 1] = now if done else -1
-                            mixed = (event[now, j] + 1) * 0x1E3779B97F4A7C15
+                            queue[waiting], failed[target], by[waiting] = target, step, now if done else -1
+                            mixed, waiting = (target + 1) * 0x1E3779B97F4A7C15, waiting + 1
                             mark += (mixed ^ (mixed >> 29)) * 0x3F58476D1CE4E5B9 ^ (mixed >> 17)
                     done += 1
                 hand += length

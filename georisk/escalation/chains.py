@@ -28,6 +28,8 @@ from georisk.workers import in_threads
 
 # The hand goes round so many times in a study of one wind, and less often in each of many.
 _ROUNDS = 4096
+# From so many items, a quarter of that has to do, with fewer links in each round.
+_MANY_ITEMS = 32
 # A line fails at the nearest of points that are at most so many metres apart.
 _ALONG_A_LINE = 40.0
 
@@ -94,7 +96,10 @@ def chains_of(hazards: Hazards, targets: Targets, found: list[Direct | None], ke
         alike[states[scenarios[start.scenario].weather.id]].append(i)
     blowing = {states[name]: np.count_nonzero(each.rose.probabilities) for name, each in classes.items()}
     winds = sum(int(count) * Bins.of(state[1], continuous).each for state, count in blowing.items())
-    rounds, links = math.ceil(_ROUNDS / winds ** (4 / 3)), np.zeros((len(presence), len(presence)))
+    rounds, links = (
+        math.ceil(_ROUNDS / (4 if network.is_large else 1) / winds ** (4 / 3)),
+        np.zeros((len(presence), len(presence))),
+    )
 
     def follow(weather: str, bins: Bins, onward: Array, members: Array) -> tuple[list[Batch], Array, Array]:
         own, batches = [starts[i] for i in members], []
@@ -180,6 +185,7 @@ def _network(site: Site, plant: Plant, first_places: list[Place]) -> tuple[list[
         np.array([plant.rows.get(name, -1) for name in causes], np.int64),
         np.array([[number[pair] for pair in enumerate(each)] for each in steps.tolist()], np.int64),
         paces(causes, names),
+        max(len(site.drawn), len(site.equipment)) >= _MANY_ITEMS,
     )
 
 

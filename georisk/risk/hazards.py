@@ -24,7 +24,7 @@ COMPUTING = "Computing risk"
 
 # About the seconds that a scenario takes at one station, with and without a drifting cloud; and that a task should.
 _WITH_CLOUD, _PLAIN, _STATION = 1e-3, 2e-4, 1e-3
-_TASKS, _SHORTEST_TASK, _LONGEST_TASK = 16, 0.15, 0.6
+_TASKS, _SHORTEST_TASK, _LONGEST_TASK = 16, 0.15, 5.0
 
 
 @dataclass(frozen=True, eq=False)

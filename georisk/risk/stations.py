@@ -94,7 +94,7 @@ def _among(people: People, line: shapely.Geometry, reach: float, closest: float)
     """The spacing that each stretch needs. Errors even out over a wide place, and over many small ones."""
     count, near = stretches_of(line), people.within(reach, line)
     heads, spacing = people.on_average(0.5)[near], np.full(count, line.length)
-    needed = np.maximum(np.sqrt(people.areas[near]), closest * np.maximum(np.sqrt(heads.sum() / heads) / 4, 1))
+    needed = np.maximum(np.sqrt(people.areas[near]), closest) * np.maximum(np.sqrt(heads.sum() / heads) / 4, 1)
     small = np.flatnonzero(needed < reach)
     middles = shapely.STRtree(shapely.points(points_along(line, (np.arange(count) + 0.5) / count)))
     shape, stretch = middles.query(people.shapes[near[small]], "dwithin", reach + line.length / count / 2)

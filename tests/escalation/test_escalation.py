@@ -175,12 +175,13 @@ def enumerated(direct, onward):
     return found
 
 
-def followed(direct, onward, rounds, names="abcd"):
+def followed(direct, onward, rounds, names="abcd", is_large=False):
     count = len(direct)
     network = Network(
         np.append(np.arange(count), -1),
         np.tile(np.arange(count), (count + 1, 1)),
         paces([*names[:count], "start"], names[:count]),
+        is_large,
     )
     tally = np.zeros(1, int), np.ones(1), np.zeros((1, 2, count))
     _, shares, chosen, sets = endings_of(
@@ -194,10 +195,10 @@ def followed(direct, onward, rounds, names="abcd"):
     return found
 
 
-@pytest.mark.parametrize("names", ["abcd", "wxyz", "1234"])
-def test_four_items_against_enumeration(names):
-    direct, onward = [0.5, 0.2, 0, 0.05], np.random.default_rng(1).uniform(0.1, 0.7, (4, 4))
-    exact, found = enumerated(direct, onward), followed(direct, onward, 400_000, names)
+@pytest.mark.parametrize(("names", "is_large"), [("abcd", False), ("wxyz", False), ("1234", True)])
+def test_four_items_against_enumeration(names, is_large):
+    direct, onward = [0.5, 0.2, 0, 0.005 if is_large else 0.05], np.random.default_rng(1).uniform(0.1, 0.7, (4, 4))
+    exact, found = enumerated(direct, onward), followed(direct, onward, 400_000, names, is_large)
     assert found == pytest.approx({k: p for k, p in exact.items() if k and p}, rel=0.003, abs=3e-5)
 
 
@@ -216,10 +217,12 @@ def test_every_direct_chance_is_met_exactly_and_only_possible_endings_come(chanc
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
-@given(CHANCES, st.integers(0, 11), st.floats(0, 1), st.integers(1, 5))
-def test_a_weaker_link_makes_no_items_fail_together_more_often(chances, link, factor, rounds):
+@given(CHANCES, st.integers(0, 11), st.floats(0, 1), st.integers(1, 50), st.booleans())
+def test_a_weaker_link_makes_no_items_fail_together_more_often(chances, link, factor, rounds, is_large):
     weaker = np.array(chances) * np.where(np.arange(12) == link, factor, 1)
-    before, after = (followed(each[:3], np.reshape(each[3:], (3, 3)), rounds) for each in (chances, weaker))
+    before, after = (
+        followed(each[:3], np.reshape(each[3:], (3, 3)), rounds, is_large=is_large) for each in (chances, weaker)
+    )
     for some in map(set, [*itertools.combinations(range(3), 1), *itertools.combinations(range(3), 2), range(3)]):
         often = [sum(p for failed, p in found.items() if some <= failed) for found in (before, after)]
         assert often[1] <= often[0] + 1e-12
