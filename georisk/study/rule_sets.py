@@ -7,17 +7,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from georisk import units
 from georisk.findings import InputError, suggestion
-from georisk.study.fields import (
-    Area,
-    Duration,
-    Frequency,
-    Name,
-    PositiveShare,
-    Share,
-    Size,
-    Spec,
-    bounded,
-)
+from georisk.study.fields import Area, Duration, Frequency, Name, PositiveShare, Share, Size, Spec, bounded
 from georisk.study.sources import Direction
 from georisk.study.versions import known_version
 

@@ -8,16 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, model_vali
 
 from georisk import units
 from georisk.findings import InputError
-from georisk.study.fields import (
-    Name,
-    PositiveShare,
-    Size,
-    Spec,
-    Temperature,
-    bounded,
-    quantity,
-    scaled_to_one,
-)
+from georisk.study.fields import Name, PositiveShare, Size, Spec, Temperature, bounded, quantity, scaled_to_one
 from georisk.substances.formula import atoms_in
 
 Curve = float | dict[float, float]

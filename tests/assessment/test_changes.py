@@ -2,6 +2,7 @@
 
 import copy
 
+import geopandas as gpd
 import numpy as np
 import plants
 import pytest
@@ -179,15 +180,18 @@ def test_the_raster_agrees_with_the_points_themselves(plant):
     result = plant[1].result()
     rows, columns = np.random.default_rng(1).integers(25, 75, (2, 200))
     x, y = result.transform @ (columns + 0.5, rows + 0.5)
-    cells = (
-        result.receptors.iloc[[0] * 200]
-        .assign(id=range(200), geometry=shapely.points(x, y))
-        .set_crs(result.crs, allow_override=True)
-    )
-    exact = plants.run(*ITEMS, document=document(plant[0]), **LAYERS | {"receptors": cells[["id", "geometry"]]})
-    misses = np.abs(result.individual_risk[rows, columns] / exact.receptors["individual_risk"] - 1)
-    # Here most of the risk is from chains, which are laid on coarser lattices.
-    assert (np.quantile(misses, [0.5, 0.95]) < ([0.015, 0.1] if plant[0] else [0.005, 0.05])).all()
+    # Each cell's centre and its corners.
+    points = shapely.points(np.column_stack([x, y])[:, None] + [(0, 0), (4, 4), (4, -4), (-4, 4), (-4, -4)])
+    receptors = gpd.GeoDataFrame({"id": range(points.size)}, geometry=points.ravel(), crs=result.crs)
+    run = plants.run(*ITEMS, document=document(plant[0]), **LAYERS | {"receptors": receptors})
+    cells, exact = result.individual_risk[rows, columns], run.receptors["individual_risk"].to_numpy().reshape(-1, 5)
+    misses = np.abs(cells / exact[:, 0] - 1)
+    assert np.median(misses) < (0.015 if plant[0] else 0.005)
+    if plant[0]:
+        # Chains are laid on lattices, so the steep edge of a later fireball may be misplaced, but within its cell.
+        assert ((0.99 * exact.min(axis=1) <= cells) & (cells <= 1.01 * exact.max(axis=1))).all()
+    else:
+        assert np.quantile(misses, 0.95) < 0.05
 
 
 @pytest.fixture

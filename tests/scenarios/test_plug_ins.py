@@ -233,3 +233,23 @@ def test_a_lopsided_load_fails_only_what_lies_on_its_side(install):
     blast = result.tables["exceedance"].query("quantity == 'overpressure_pa'").groupby("id")["level"].max()
     assert blast.to_dict() == {"left": 1e5, "right": 1e4}
     assert result.summary["plug_ins"] == {"mine": "tiny 1.2"}
+
+
+def test_a_lopsided_blast_loads_and_fails_only_what_is_on_its_side(install):
+    install(MODEL.format(ASIDE))
+    document = study_of(wind_from={"W": 1}) | {"generate_incidents": False, "escalation": True}
+    document["method"]["directions"] = "sector_centres"
+    document["exceedance"] = {"frequencies": [1e-5], "overpressure": ["30 kPa"]}
+    tanks = {"type": "atmospheric_tank", "substance": "hexane", "inventory": "100 t", "bund_area": 200}
+    result = sites.run(
+        document,
+        equipment=sites.layer(shapely.points([(100, 80), (100, -80)]), id=["left", "right"], **tanks),
+        receptors=sites.points(left=(100, 80), right=(100, -80)),
+    )
+    loads = result.tables["escalation"].set_index("target")["max_overpressure_pa"]
+    assert dict(loads) == approx({"left": 30e3 * 40 / 30, "right": 30e3 * 40 / 130}, rel=0.01)
+    curves = result.tables["exceedance"].query("quantity == 'overpressure_pa'").groupby("id")["level"].max()
+    assert 25e3 < curves["left"] <= 40e3 and 5e3 < curves["right"] < 9.3e3
+    contour = result._layers["load_contours"]
+    (area,) = contour.in_crs(4326).geometry[contour.table["quantity"] == "overpressure_pa"]
+    assert sites.on_ground(area.centroid.x, area.centroid.y) == approx((100, 50), abs=3)

@@ -10,17 +10,7 @@ from georisk.assessment.results import Results
 from georisk.export import curves
 from georisk.export.figures.charts import Line, fn_chart
 from georisk.export.report import maps
-from georisk.export.report.blocks import (
-    Block,
-    Cell,
-    Column,
-    Figure,
-    Record,
-    Section,
-    Verdict,
-    heading,
-    note,
-)
+from georisk.export.report.blocks import Block, Cell, Column, Figure, Record, Section, Verdict, heading, note
 from georisk.export.report.columns import frequency, name, number, table, verdict, words, written
 from georisk.export.style import VERDICT_TONES, plain, verdict_colour
 

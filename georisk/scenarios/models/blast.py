@@ -17,14 +17,7 @@ from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import heat_of
 from georisk.scenarios.models.dispersion import flammable_cloud
 from georisk.scenarios.source.release import Release
-from georisk.study.fields import (
-    Duration,
-    Offset,
-    PositiveShare,
-    VesselPressure,
-    Volume,
-    quantity,
-)
+from georisk.study.fields import Duration, Offset, PositiveShare, VesselPressure, Volume, quantity
 from georisk.weather.conditions import Air
 
 Curve = Callable[[Array], Values]

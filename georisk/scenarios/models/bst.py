@@ -10,12 +10,7 @@ from georisk.findings import RANGE, InputError, caution
 from georisk.physics.explosion import vapour_cloud_blast as cloud
 from georisk.scenarios.effect import Effect, figure
 from georisk.scenarios.models.blast import Charge, CloudBlast, blast
-from georisk.study.fields import (
-    Energy,
-    Spec,
-    lenient,
-    quantity,
-)
+from georisk.study.fields import Energy, Spec, lenient, quantity
 from georisk.weather.conditions import Air
 
 Grade = Literal["low", "medium", "high"]

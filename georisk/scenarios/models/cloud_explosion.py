@@ -6,9 +6,7 @@ from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.blast import Strength
 from georisk.scenarios.models.flash_fire import FlashFire
 from georisk.scenarios.models.multi_energy import MultiEnergy
-from georisk.study.fields import (
-    PositiveShare,
-)
+from georisk.study.fields import PositiveShare
 
 
 class CloudExplosion(EffectModel):

@@ -20,9 +20,7 @@ from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.source.release import Release
 from georisk.scenarios.vulnerability.thresholds import limits_of
-from georisk.study.fields import (
-    Duration,
-)
+from georisk.study.fields import Duration
 
 _NEAR, _FAR = 10.0, 10_000.0
 # The Richardson number at which a cloud's weight halves its mixing.

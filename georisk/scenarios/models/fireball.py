@@ -12,9 +12,7 @@ from georisk.scenarios.air import water_pressure_of
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import heat_of
-from georisk.study.fields import (
-    PositiveShare,
-)
+from georisk.study.fields import PositiveShare
 
 
 class Fireball(EffectModel):

@@ -20,10 +20,7 @@ from georisk.scenarios.air import water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.dispersion import concentration, flammable_cloud, total
-from georisk.study.fields import (
-    Duration,
-    quantity,
-)
+from georisk.study.fields import Duration, quantity
 
 
 class FlashFire(EffectModel):

@@ -14,11 +14,7 @@ from georisk.findings import UNDERSTATED, InputError, caution
 from georisk.physics.dispersion import gaussian, sigmas
 from georisk.scenarios.effect import Effect, Quantity
 from georisk.scenarios.effect_model import EffectModel, Setting
-from georisk.study.fields import (
-    PositiveNumber,
-    Spec,
-    quantity,
-)
+from georisk.study.fields import PositiveNumber, Spec, quantity
 from georisk.study.weather import Stability
 from georisk.weather.conditions import WeatherClass
 

@@ -14,9 +14,7 @@ from georisk.scenarios.air import density_of, water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import BRIGHTEST_FLAME, heat_of, radiant_fraction_of
-from georisk.study.fields import (
-    PositiveShare,
-)
+from georisk.study.fields import PositiveShare
 
 
 class JetFire(EffectModel):

@@ -5,9 +5,7 @@ from functools import partial
 from georisk.physics.explosion import vapour_cloud_blast as cloud
 from georisk.scenarios.effect import Effect, figure
 from georisk.scenarios.models.blast import Charge, CloudBlast, Strength, blast
-from georisk.study.fields import (
-    Energy,
-)
+from georisk.study.fields import Energy
 from georisk.weather.conditions import Air
 
 

@@ -18,9 +18,7 @@ from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import BRIGHTEST_FLAME, MOST_RADIANT, heat_of, radiant_fraction_of
 from georisk.scenarios.source.release import Release
-from georisk.study.fields import (
-    PositiveShare,
-)
+from georisk.study.fields import PositiveShare
 from georisk.study.substances import BurningRate, HeatFlux
 from georisk.substances import Substance
 from georisk.weather.conditions import Air, WeatherClass

@@ -7,11 +7,7 @@ from georisk.findings import INPUT, UNDERSTATED, caution
 from georisk.physics.explosion import tnt
 from georisk.scenarios.effect import Effect, figure
 from georisk.scenarios.models.blast import Charge, CloudBlast, blast
-from georisk.study.fields import (
-    Mass,
-    PositiveShare,
-    quantity,
-)
+from georisk.study.fields import Mass, PositiveShare, quantity
 from georisk.weather.conditions import Air
 
 # Crowl and Louvar's choice for an unconfined cloud.
