@@ -126,6 +126,10 @@ class Results:
     def individual_risk(self) -> Array:
         return self._risks.surface.on(self._inputs.grids.output).copy()
 
+    @_part
+    def _overviews(self) -> list[Array]:
+        return [self._risks.surface.on(grid) for grid in self._inputs.grids.overviews]
+
     @cached_property
     def fn_curve(self) -> pd.DataFrame:
         return tables.curve_table(self._risks.curves[PUBLIC])

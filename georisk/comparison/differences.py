@@ -116,7 +116,7 @@ def _pair(before: float | None, after: float | None) -> dict[str, Any]:
 
 
 def _difference(before: Saved, after: Saved, findings: Findings) -> tuple[Raster, bool]:
-    found, is_exact = rasters.difference(before.risk_with_sources(), after.risk_with_sources())
+    found, is_exact = rasters.difference(before.risk_beside(after), after.risk_beside(before))
     if not is_exact:
         findings.warn(
             RANGE("compared-grids-differ"),

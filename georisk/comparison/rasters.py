@@ -13,6 +13,8 @@ from georisk.engine.contours import LEVELS
 
 # Two sums of the same terms in single precision agree to this.
 ROUNDING = 1e-6
+# The tag of a GeoTIFF whose overviews are rasters of risk in their own right.
+EXACT_OVERVIEWS = "risk at the centres of the cells"
 # What is allowed between cells besides their curvature: risk ripples with the rings and bearings that it was laid on.
 _RIPPLE = 0.02
 _MOST_CELLS, _ROWS_AT_ONCE = 25_000_000, 256

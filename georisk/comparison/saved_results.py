@@ -14,12 +14,13 @@ import pandas as pd
 import pyogrio
 import rasterio
 import shapely
+from affine import Affine
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from rasterio.errors import RasterioError
 
 from georisk.arrays import Array
-from georisk.comparison.rasters import Raster
+from georisk.comparison.rasters import EXACT_OVERVIEWS, Raster
 from georisk.engine.contours import LEVELS
 from georisk.findings import InputError
 from georisk.gis.frame import WGS84, SiteFrame
@@ -76,10 +77,18 @@ class Saved:
         border = max(values[[0, -1]].max(), values[:, [0, -1]].max())
         return Raster(values, transform, crs, np.nan if border >= min(LEVELS) or is_cut_off(self.summary) else 0.0)
 
-    def risk_with_sources(self) -> Raster:
-        """A region's folder has no layers."""
+    def risk_beside(self, other: "Saved") -> Raster:
+        """On the other's cells, if they are coarser and this one's overviews have them."""
+        risk, times = self.risk, other.cell_size / self.cell_size
+        path, place = self.folder / "individual_risk.tif", risk.transform
+        with _reading(path), rasterio.open(path, driver="GTiff") as file:
+            if file.tags().get("OVERVIEWS") == EXACT_OVERVIEWS and times in file.overviews(1):
+                values = file.read(1, out_shape=(file.height // int(times), file.width // int(times)))
+                wider = Affine(place.a * times, 0, place.c, 0, place.e * times, place.f)
+                risk = replace(risk, values=values, transform=wider)
+        # A region's folder has no layers.
         shapes = self.layer("releases", self.frame)[1] if "results.gpkg" in self.summary["files"] else np.empty(0)
-        return replace(self.risk, sources=tuple(self.frame.shapes_to(self.risk.crs, shapes)))
+        return replace(risk, sources=tuple(self.frame.shapes_to(risk.crs, shapes)))
 
     def table(self, name: str, *columns: str) -> pd.DataFrame:
         """These columns, with no rows if the run wrote no such table."""

@@ -39,7 +39,7 @@ def save_results(results: Results, folder: Path, key: str | None = None) -> Path
     """A warning raised on the way joins those of ``summary.json``, and is passed on to the caller."""
     names = [name for name in RESULT_FILES if not name.endswith(".csv") or name[:-4] in results.tables]
     # Made once here, and not by every writer.
-    _ = results._layers, results.individual_risk
+    _ = results._layers, results.individual_risk, results._overviews
     with proj_offline(), replacing(folder, names) as staging:
         others = in_parallel(_attempt, (results, staging), [None, _write_map, _write_tables_and_report], _SECONDS)
         # The first task is empty, and only sets the others going.
@@ -94,7 +94,7 @@ def _write_tables_and_report(results: Results, folder: Path) -> None:
 
 def _write_gis_files(results: Results, folder: Path) -> None:
     risk = Raster(results.individual_risk, results.transform, results.crs)
-    rasters.write_geotiff(risk, folder / "individual_risk.tif")
+    rasters.write_geotiff(risk, folder / "individual_risk.tif", overviews=results._overviews)
     rasters.write_bands(risk, folder / "risk_bands.tif")
     (folder / "individual_risk.qml").write_text(qgis.risk_style(), encoding="utf-8")
     (folder / "risk_bands.qml").write_text(qgis.bands_style(), encoding="utf-8")

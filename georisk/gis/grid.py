@@ -49,7 +49,7 @@ class Grid:
         place = Affine(across, 0, (column - cells // 2) * across, 0, -down, (row + cells // 2) * down)
         return cls(frame, crs, place, cells, cell_size)
 
-    def in_crs(self, crs: CRS) -> "Grid":
+    def in_crs(self, crs: CRS, block: int = 1) -> "Grid":
         """A grid in another system that covers this one, with cells of the same size on the ground."""
         x, y = self.frame.points_to(crs, np.array([0.0, 1, -1, 0, 0]), np.array([0.0, 0, 0, 1, -1]))
         if not np.isfinite([x, y]).all():
@@ -63,10 +63,9 @@ class Grid:
         corners = self.frame.points_from(self.crs, *np.meshgrid(*(axis[[0, -1]] for axis in self.axes())))
         ends = np.array([east, north]).T @ np.reshape(corners, (2, 4))
         steps = self.cell_size * metre
-        cells = 2 * int(np.ceil((np.ptp(ends, axis=1) / steps).max() / 2 + 0.99))
-        return Grid.about(
-            self.frame, crs, ends.mean(axis=1) + np.array([x[0], y[0]]), self.cell_size, cells, 1, steps.tolist()
-        )
+        cells = 2 * block * int(np.ceil((np.ptp(ends, axis=1) / steps).max() / 2 / block + 0.99))
+        middle = ends.mean(axis=1) + np.array([x[0], y[0]])
+        return Grid.about(self.frame, crs, middle, self.cell_size, cells, block, steps.tolist())
 
     def coarser(self, times: int) -> tuple["Grid", Array, Array]:
         """A grid about this one with cells so many times as wide; and where this one's rows and columns lie in it."""
@@ -75,6 +74,14 @@ class Grid:
         wider = Affine(place.a * times, 0, place.c - across * place.a, 0, place.e * times, place.f - down * place.e)
         grid = Grid(self.frame, self.crs, wider, self.cells // times + 5, self.cell_size * times)
         return grid, (rising + down) / times - 0.5, (rising + across) / times - 0.5
+
+    def merged(self, times: int) -> "Grid | None":
+        """The same ground in cells so many times as wide; None if their edges would not lie on multiples."""
+        place = self.transform
+        if any(count % times for count in (self.cells, round(place.c / place.a), round(place.f / place.e))):
+            return None
+        wider = Affine(place.a * times, 0, place.c, 0, place.e * times, place.f)
+        return Grid(self.frame, self.crs, wider, self.cells // times, self.cell_size * times)
 
     @property
     def half_width(self) -> float:

@@ -36,7 +36,8 @@ class GridPlan:
     """All but ``output`` are in the site's UTM zone, so that the study's ``crs`` changes no result.
 
     ``nests`` are ever finer grids for the contours of small footprints. ``beyond`` is a coarse look at what
-    a user's grid leaves out. ``in_range`` is all the ground on which anything can kill.
+    a user's grid leaves out. ``in_range`` is all the ground on which anything can kill. ``overviews`` are ``output``
+    at the next default sizes, at which it can be compared exactly with a study that reaches farther.
     """
 
     main: Grid
@@ -44,6 +45,7 @@ class GridPlan:
     nests: tuple[Grid, ...]
     beyond: Grid | None
     in_range: shapely.Geometry
+    overviews: tuple[Grid, ...] = ()
 
 
 def plan_grids(
@@ -102,9 +104,9 @@ def plan_grids(
             "Receptors, the highest individual risk and societal risk are not affected.",
         )
     beyond = grid(_round_size(2 * needed / _HELPER_ACROSS), needed) if main.half_width < needed else None
-    return GridPlan(
-        main, main if crs is None or crs == frame.utm else main.in_crs(crs), tuple(grids[1:]), beyond, in_range
-    )
+    output = main if crs is None or crs == frame.utm else main.in_crs(crs, 1 if spec.cell_size else _BLOCK)
+    overviews = [] if spec.cell_size else [each for times in (2, 4, 8, _BLOCK) if (each := output.merged(times))]
+    return GridPlan(main, output, tuple(grids[1:]), beyond, in_range, tuple(overviews))
 
 
 def trace_level(plan: GridPlan, risk: Surface, level: float, whole: bool = False) -> shapely.MultiPolygon:

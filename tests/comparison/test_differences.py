@@ -133,3 +133,24 @@ def test_a_result_with_no_risk_is_compared_across_the_antimeridian(tmp_path, ope
     assert (found.difference.min(), found.difference.max()) == (pytest.approx(-frequency), 0)
     said = open_offline(found.save(tmp_path / "out") / "comparison.html").inner_text("body")
     assert ("Risk fell" in said, "No change of" in said) == (frequency > 0, frequency == 0)
+
+
+@pytest.mark.parametrize("crs", [{}, {"crs": "EPSG:5070"}, {"crs": "EPSG:4326"}])
+def test_a_small_change_shows_exactly_though_it_changes_the_default_cells(tmp_path, crs):
+    near, far = (
+        sites.incident(sites.circle(300), id="near"),
+        sites.incident(sites.circle(1500), id="far", frequency=1e-7),
+    )
+    for name, incidents in (("before", [near, far]), ("after", [near])):
+        document = sites.study(*incidents, **crs)
+        document.pop("grid", None)
+        sites.run(document).save(tmp_path / name)
+    found = georisk.compare(tmp_path / "before", tmp_path / "after")
+    sizes = [
+        json.loads((tmp_path / name / "summary.json").read_text())["grid"]["cell_size"] for name in ("before", "after")
+    ]
+    assert sizes[0] >= 4 * sizes[1]
+    assert found.summary["warnings"] == []
+    fallen = found.difference[found.difference != 0]
+    assert fallen == pytest.approx(-1e-7, rel=1e-3)
+    assert len(fallen) * sizes[0] ** 2 == pytest.approx(np.pi * 1500**2, rel=0.02)

@@ -1,14 +1,17 @@
 """The GeoTIFFs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rasterio.io import MemoryFile
+from rasterio.shutil import copy
 
-from georisk.comparison.rasters import Raster
+from georisk.arrays import Array
+from georisk.comparison.rasters import EXACT_OVERVIEWS, Raster
 from georisk.engine.contours import reaches
 from georisk.export.style import LEVEL_COLOURS, rgb
 
@@ -18,14 +21,33 @@ BANDS = dict(enumerate(sorted(LEVEL_COLOURS), 1))
 _TILE = 256
 
 
-def write_geotiff(raster: Raster, path: Path, description: str = "Individual risk of death per year") -> None:
-    options = {"driver": "COG", "dtype": "float32", "predictor": "yes", "overview_resampling": "average"}
-    # The quickest level takes half the time of the usual one, for a file 5 % larger.
-    options |= {"level": "1"}
-    with _opened(raster, path, options | {"nodata": np.nan if np.isnan(raster.values.max()) else None}) as file:
-        file.write(raster.values[None])
-        file.set_band_description(1, description)
-        file.set_band_unit(1, "1/year")
+def write_geotiff(
+    raster: Raster, path: Path, description: str = "Individual risk of death per year", overviews: Sequence[Array] = ()
+) -> None:
+    """``overviews`` hold the risk at the centres of ever coarser cells. Without them GDAL averages the cells."""
+    with ExitStack() as stack:
+
+        def held(values: Array) -> str:
+            (height, width), memory = values.shape, stack.enter_context(MemoryFile())
+            with memory.open("GTiff", width, height, 1, dtype="float32", transform=raster.transform) as file:
+                file.write(values[None])
+            return f"<SourceFilename>{memory.name}</SourceFilename><SourceBand>1</SourceBand>"
+
+        height, width = raster.values.shape
+        whole = f"""<VRTDataset rasterXSize="{width}" rasterYSize="{height}">
+            <SRS>{escape(raster.crs.to_wkt())}</SRS>
+            <GeoTransform>{", ".join(map(repr, map(float, raster.transform.to_gdal())))}</GeoTransform>
+            <Metadata><MDI key="OVERVIEWS">{EXACT_OVERVIEWS if overviews else "means"}</MDI></Metadata>
+            <VRTRasterBand dataType="Float32" band="1">
+            <Description>{description}</Description><UnitType>1/year</UnitType>
+            {"<NoDataValue>nan</NoDataValue>" if np.isnan(raster.values.max()) else ""}
+            <SimpleSource>{held(raster.values)}</SimpleSource>
+            {"".join(f"<Overview>{held(each)}</Overview>" for each in overviews)}
+            </VRTRasterBand></VRTDataset>"""
+        # The quickest level takes half the time of the usual one, for a file 5 % larger.
+        options = {"compress": "deflate", "level": "1", "predictor": "yes", "overview_resampling": "average"}
+        copy(whole, (written := stack.enter_context(MemoryFile())).name, driver="COG", **options)
+        path.write_bytes(written.read())
 
 
 def write_bands(risk: Raster, path: Path) -> None:
