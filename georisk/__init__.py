@@ -11,7 +11,7 @@ from georisk.findings import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from georisk.api.compare import Comparison, compare, risk_profile
-    from georisk.api.effects import effect_distances, effects_at, threat_zones
+    from georisk.api.effects import effect_distances, effects_at, source_terms, threat_zones
     from georisk.api.fault_trees import fault_tree
     from georisk.api.incidents import export_incidents
     from georisk.api.reference import calculate, substance
@@ -47,6 +47,7 @@ __all__ = [
     "risk_profile",
     "run",
     "run_region",
+    "source_terms",
     "substance",
     "threat_zones",
     "weather_classes",
@@ -56,7 +57,7 @@ __all__ = [
 _HOMES = {
     "api.risk": ("Assessment", "CheckReport", "Result", "check", "run"),
     "api.compare": ("Comparison", "compare", "risk_profile"),
-    "api.effects": ("effect_distances", "effects_at", "threat_zones"),
+    "api.effects": ("effect_distances", "effects_at", "source_terms", "threat_zones"),
     "api.reference": ("calculate", "substance"),
     "api.fault_trees": ("fault_tree",),
     "api.incidents": ("export_incidents",),

@@ -6,6 +6,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -16,6 +17,7 @@ from georisk.gis.frame import WGS84
 from georisk.scenarios import distances
 from georisk.scenarios.distances import Selection, Thresholds
 from georisk.scenarios.expansion import rules_of
+from georisk.scenarios.source import summary
 from georisk.site.equipment import Equipment, with_equipment
 from georisk.site.layers import GivenLayers
 from georisk.study.loading import Study, StudyInput, load_study
@@ -52,6 +54,12 @@ def effect_distances(
         chosen = Selection(incident, outcome, weather).of(loaded_with_equipment(study, findings)[0])
         rows = distances.threshold_distances(chosen, Thresholds(thresholds), findings)
     return pd.DataFrame(rows, columns=distances.DISTANCE_COLUMNS).astype({"rate_kg_s": float, "distance_m": float})
+
+
+def source_terms(study: StudyInput, *, incident: str | None = None) -> list[dict[str, Any]]:
+    """What each incident lets out, in SI: its phase and masses, and lists of its rate and pressure against time."""
+    with reported() as findings:
+        return summary.source_terms(loaded_with_equipment(study, findings)[0], incident, findings)
 
 
 def effects_at(

@@ -87,7 +87,9 @@ def threats(
         for row in reached:
             name, zone = row["threshold"], consequence.zone
             outline = tracing.outline(*levels[name], is_lopsided) if name in levels or zone is None else zone.geometry
-            shapes.append(polygons_of(place.turned(outline, wind if bearing is None else bearing + 180)))
+            steering = consequence.steering(row["distance_m"])
+            axis = wind if steering is None else float(steering.turned(np.array(wind)))
+            shapes.append(polygons_of(place.turned(outline, axis if bearing is None else bearing + 180)))
             zones.append(row | {"wind_from": wind})
 
     list(for_each_consequence(selection.of(study), findings, lay_out))

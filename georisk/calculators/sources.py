@@ -8,6 +8,8 @@ from pydantic import Field
 from georisk import units
 from georisk.calculators.base import Answer, Answers, Calculator, InAir, Listed, OfSubstance, absolute, number
 from georisk.physics.release import discharge, flashing
+from georisk.physics.release.nozzle import Hole
+from georisk.physics.release.vessel import Vessel, haque_blowdown
 from georisk.scenarios.source.gas_flow import gas_flow
 from georisk.scenarios.source.release import flash_fraction
 from georisk.scenarios.source.sources import release_from
@@ -53,7 +55,7 @@ class Discharge(OfSubstance, InAir):
 
 
 class Blowdown(OfSubstance, InAir):
-    """How a vessel of gas empties through a hole, with no heat from its walls.
+    """How a vessel of gas empties through a hole, with no heat from its walls. A study's vessel source has that heat.
 
     georisk calc blowdown --substance methane --volume "10 m3" --diameter "25 mm" --pressure "60 bara" --times 10,30,60
     """
@@ -69,16 +71,21 @@ class Blowdown(OfSubstance, InAir):
     def answers(self) -> Answers:
         pressure = absolute(self.pressure, self.air_pressure, above=self.air_pressure)
         flow = gas_flow(self.material, pressure, self.temperature or self.air_temperature, self.air_pressure)
-        history = flow.blowdown(self.volume, self.discharge_coefficient * float(discharge.circle_area(self.diameter)))
+        mass, coefficient = self.volume * flow.density, self.discharge_coefficient
+        hole, vessel = Hole(self.diameter, coefficient, coefficient), Vessel(self.volume, 0.0)
+        out, inside = haque_blowdown(flow.fluid, vessel, hole, mass, flow.entropy, 0.0, self.air_pressure)
+        history = {"rate": out.rate, "pressure": out.pressure, "temperature": inside}
         answers = {
             "method": Answer(flow.method),
-            "inventory": number(self.volume * flow.path.density[0], "kg"),
+            "inventory": number(mass, "kg"),
             "first_rate": number(history["rate"][0], "kg/s"),
-            "time_to_empty": number(history["time"][-1], "s"),
+            "time_to_empty": number(out.duration, "s"),
         }
         for time in self.times:
-            for key, unit in {"rate": "kg/s", "pressure": "Pa", "temperature": "K", "released": "kg"}.items():
-                answers[f"{key}_at_{time:g}_s"] = number(np.interp(time, history["time"], history[key]), unit)
+            for key, unit in {"rate": "kg/s", "pressure": "Pa", "temperature": "K"}.items():
+                after = 0.0 if key == "rate" else None
+                answers[f"{key}_at_{time:g}_s"] = number(np.interp(time, out.time, history[key], right=after), unit)
+            answers[f"released_at_{time:g}_s"] = number(out.released_by(time), "kg")
         return answers
 
 

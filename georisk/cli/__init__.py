@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from georisk._version import __version__
-from georisk.cli import comparing, editable, effects, fault_trees, reference, studies, weather
+from georisk.cli import comparing, editable, effects, fault_trees, reference, source, studies, weather
 from georisk.findings import InputError
 
 BAD_INPUT = 2
@@ -42,7 +42,7 @@ def _about(
 
 
 for _command in (
-    studies.init, studies.check, studies.run, effects.effects, reference.substance, comparing.compare,
+    studies.init, studies.check, studies.run, source.source, effects.effects, reference.substance, comparing.compare,
     comparing.profile, editable.criteria, editable.incidents, editable.rules, weather.weather, fault_trees.fault_tree,
     editable.schema,
 ):  # fmt: skip

@@ -190,7 +190,7 @@ def wind_cells(case: Case, continuous: bool = True) -> Array:
     if continuous:
         cells = _cells_of(case.wind.density)
         return cells if case.chance is None else cells * (case.chance + np.append(case.chance[1:], case.chance[0])) / 2
-    node, probability = node_of(case.wind.rose.centres), by_sector_centre(case)
+    node, probability = node_of(case.wind.axes), by_sector_centre(case)
     return (np.bincount(node, probability, ANGLES) + np.bincount((node - 1) % ANGLES, probability, ANGLES)) / 2
 
 
@@ -200,7 +200,7 @@ def by_sector_centre(case: Case, continuous: bool = False) -> Array:
     if case.chance is None:
         return shares
     if not continuous:
-        return shares * case.chance[node_of(case.wind.rose.centres)]
+        return shares * case.chance[node_of(case.wind.axes)]
     sector = np.round((NODES + STEP / 2) / case.wind.rose.sector_width).astype(int) % len(shares)
     return np.bincount(sector, wind_cells(case), len(shares))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from georisk.generation.contents import Contents, Item
 from georisk.generation.outcomes import Conventions, Outcomes
-from georisk.generation.source_terms import released, source_of
+from georisk.generation.source_terms import Stop, released, source_of
 from georisk.rules import Rules
 from georisk.scenarios.vulnerability.toxic_harm import has_probit
 from georisk.study.incidents import IncidentSpec
@@ -13,8 +13,9 @@ from georisk.study.rule_sets import CaseSpec
 _LIT = {
     "bleve": "bursts in a fireball",
     "fireball": "bursts in a fireball",
-    "pool-fire": "burns as a pool",
     "jet-fire": "burns as a jet",
+    "crater-fire": "burns as a jet",
+    "pool-fire": "burns as a pool",
 }
 _UNLIT = {"toxic-cloud": "releases a toxic cloud", "burst": "bursts"}
 
@@ -43,12 +44,12 @@ def later_event(item: Item, contents: Contents, conventions: Conventions, origin
     spec, rules, substance = item.spec, conventions.rules, contents.substance
     if spec.on_failure == "nothing":
         return None
-    is_toxic_gas = contents.is_pressurised or item.type == "refrigerated_tank"
+    is_toxic_gas = contents.flashes or item.type == "refrigerated_tank"
     is_toxic_gas &= spec.probit is not None or has_probit(substance, rules)
     lit = substance.burns and (spec.on_failure == "lit" or (spec.on_failure is None and not is_toxic_gas))
-    release = "hole" if not is_vessel(item, rules) else "fire" if lit and contents.is_pressurised else "instantaneous"
+    release = "hole" if not is_vessel(item, rules) else "fire" if lit and contents.flashes else "instantaneous"
     case = CaseSpec.model_construct(bore=1.0, immediate_ignition=1.0).model_copy(update={"release": release})
-    source = source_of(item, contents, case, None, conventions.air, rules)
+    source = source_of(item, contents, case, Stop(), conventions.air, rules)
     # The item's own chances of ignition are for its own leaks, with no fire or blast beside them.
     sure = rules.changed({"ignition_continuous": 1.0, "ignition_instantaneous": 1.0, "fireball_share": 1.0})
     outcomes = Outcomes(

@@ -16,12 +16,13 @@ from georisk.escalation.occupants import BuildingType
 from georisk.escalation.secondary_events import LaterEvent, is_vessel, later_event
 from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, cautions_to, some_of, suggestion
 from georisk.frequency.protection import unavailability
-from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of, gas_density
+from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
 from georisk.generation.outcomes import Conventions
 from georisk.gis.layers.buildings import Buildings, occupied_buildings
 from georisk.harm.damage import equipment_damage
 from georisk.rules import Rules
 from georisk.scenarios.scenario import Scenario, scenarios_of
+from georisk.scenarios.source.state import gas_density
 from georisk.site.equipment import Equipment, own_catalogue
 from georisk.site.layers import FAR_AWAY, SUSPECT_POSITION, GivenLayers, load_layer
 from georisk.site.layout import Site

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import shapely
 
-from georisk.generation.source_terms import Written
+from georisk.generation.written import Written
 from georisk.scenarios.source.release import Release
 
 # Releases are alike if their rates, and their masses, are within this factor of the representative's.

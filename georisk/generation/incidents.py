@@ -1,13 +1,16 @@
 """An item's incidents: each loss of containment with its frequency."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, some_of, suggestion
 from georisk.frequency.parts import yearly_frequency
 from georisk.frequency.protection import unavailability
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
 from georisk.generation.outcomes import Conventions, Outcomes
-from georisk.generation.source_terms import Written, amount, overfill_cloud, released, source_of
+from georisk.generation.overfill import overfill_cloud
+from georisk.generation.source_terms import Stop, bund_of, released, source_of
+from georisk.generation.written import Written, amount
 from georisk.rules import Rules
 from georisk.study.equipment import HOURS_A_YEAR
 from georisk.study.frequency import NO_OUTCOME
@@ -20,6 +23,7 @@ _OTHER_NAMES = {
     "column": "process_vessel",
     "sphere": "pressure_vessel",
 }
+_WELL_ABOVE_SETTING = 1.2
 _UNITS = {
     "year": "a year", "item": "a year", "hour": "an hour", "metre": "a metre and year",
     "kilometre": "a kilometre and year", "vehicle_km": "a vehicle-kilometre",
@@ -53,7 +57,7 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
     found, harmless = [], []
     for name, case in applying.items():
         rate, basis = _frequency(item, case)
-        for suffix, share, stop in _isolations(item, case):
+        for suffix, share, stop, how in _endings(item, contents, case, conventions):
             source = source_of(item, contents, case, stop, conventions.air, rules)
             outcomes = Outcomes(released(source, contents, conventions.air), spec, case, conventions)
             written = _incident(item, name + suffix, source, outcomes, outcomes.tree())
@@ -62,9 +66,7 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
             elif rate * share > 0:
                 frequency = float(f"{rate * share:.12g}")
                 written["frequency"] = {"per_km": frequency} if _is_by_length(item, case) else frequency
-                words = basis + (
-                    "" if share == 1 else f" × {share:.6g} that its shutdown {'works' if stop else 'fails'}"
-                )
+                words = basis + ("" if share == 1 else f" × {share:.6g} that {how}")
                 found.append(Generated(written, name, words, case.standing, case.origin or origin))
     found += _overfill(item, contents, conventions)
     if not found:
@@ -161,16 +163,62 @@ def _frequency(item: Item, case: CaseSpec) -> tuple[float, str]:
     return rate * share, f"{words} × {spec.hours_per_year:g} of {HOURS_A_YEAR:g} hours"
 
 
-def _isolations(item: Item, case: CaseSpec) -> list[tuple[str, float, float | None]]:
-    """Each way that a release can end: a suffix for its id, its share, and when it is stopped."""
-    stop, shutdown = item.spec.isolation_time, item.spec.shutdown
-    if stop is None or case.release not in ("hole", "relief"):
-        return [("", 1.0, None)]
-    if shutdown is None:
+class _Ending(NamedTuple):
+    """One way that a release can end: a suffix for its id, its share, when it is stopped, and that in words."""
+
+    suffix: str
+    share: float
+    stop: Stop
+    how: str = ""
+
+
+def _endings(item: Item, contents: Contents, case: CaseSpec, conventions: Conventions) -> list[_Ending]:
+    isolation, shutdown = item.spec.isolation_time, item.spec.shutdown
+    if isolation is None or case.release not in ("hole", "relief"):
+        endings = [_Ending("", 1.0, Stop())]
+    elif shutdown is None:
         item.defaults["shutdown"] = "isolation never fails"
-        return [("", 1.0, stop)]
-    fails = unavailability(shutdown)
-    return [("-isolated", 1 - fails, stop), ("", fails, None)]
+        endings = [_Ending("", 1.0, Stop(isolation))]
+    else:
+        fails = unavailability(shutdown)
+        endings = [_Ending("-isolated", 1 - fails, Stop(isolation), "its shutdown works")]
+        endings.append(_Ending("", fails, Stop(), "its shutdown fails"))
+    if case.release != "hole" or (fails := _valves_fail(item, contents, case, conventions)) == 1:
+        return endings
+    closing = conventions.rules["valve_closing_time"]
+    rest = [
+        each._replace(share=each.share * fails, how=" and ".join(filter(None, ("its valve fails", each.how))))
+        for each in endings
+    ]
+    if item.type != "pipeline":
+        return [_Ending("-valve-shut", 1 - fails, Stop(min(closing, isolation or closing)), "its valve shuts"), *rest]
+    # A pipeline's check valve stops only what flows back, so the rest still waits for isolation.
+    shut = [
+        _Ending(
+            f"{each.suffix}-valve-shut",
+            each.share * (1 - fails),
+            each.stop._replace(backflow=closing),
+            " and ".join(filter(None, ("its valve shuts", each.how))),
+        )
+        for each in endings
+    ]
+    return shut + rest
+
+
+def _valves_fail(item: Item, contents: Contents, case: CaseSpec, conventions: Conventions) -> float:
+    """The chance that neither a check valve nor an excess-flow valve shuts."""
+    spec, rules, air = item.spec, conventions.rules, conventions.air
+    fails = rules["valve_failure"] if spec.check_valve else 1.0
+    if spec.excess_flow_rate is not None:
+        # The valve sees the feed, and not the rush of the line's own contents.
+        source = source_of(item, contents, case, Stop(), air, rules)
+        fed = {key: value for key, value in source.items() if key != "inventory"} | {"duration": "1e7 s"}
+        history = released(fed, contents, air).history
+        assert history is not None
+        flow = history.rate[-1] / spec.excess_flow_rate
+        if flow >= 1:
+            fails *= rules["valve_failure" if flow >= _WELL_ABOVE_SETTING else "excess_flow_failure_near_setting"]
+    return fails
 
 
 def _incident(item: Item, name: str, source: Written, outcomes: Outcomes, tree: str | Written) -> Written | None:
@@ -200,7 +248,7 @@ def _overfill(item: Item, contents: Contents, conventions: Conventions) -> list[
     case = CaseSpec.model_construct(release="hole")
     spill = {"type": "jet", "rate": amount(rate, "kg/s"), "diameter": "1 m", "phase": "liquid", "direction": "down"}
     spill |= {"temperature": amount(contents.temperature, "K"), "duration": amount(duration, "s")}
-    spill |= {"bund_area": amount(spec.bund_area, "m2")} if spec.bund_area else {}
+    spill |= bund_of(item, contents, case) if spec.bund_area else {}
     burning = Outcomes(released(spill, contents, conventions.air), spec, case, conventions)
     lit = burning.immediate_ignition() if contents.substance.burns else 0.0
     burning.listed["pool-fire"] = {"id": "pool-fire", "effect": burning.burning_pool()}

@@ -1,12 +1,16 @@
 """The event tree and outcomes of each loss of containment."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
-from georisk.findings import UNDERSTATED, caution
-from georisk.generation.source_terms import Written, amount
+from georisk.findings import UNDERSTATED, InputError, caution, cautions_to
+from georisk.generation.written import Written, amount
+from georisk.physics.release.gases import ideal_gas_density
 from georisk.rules import Rules
+from georisk.scenarios.delayed import flash_point_of
 from georisk.scenarios.source.release import Release
-from georisk.scenarios.vulnerability.toxic_harm import has_probit
+from georisk.scenarios.vulnerability.toxic_harm import has_probit, probit_of
 from georisk.study.equipment import ItemSpec
 from georisk.study.frequency import DELAYED_IGNITION, NO_OUTCOME
 from georisk.study.rule_sets import CaseSpec
@@ -17,6 +21,12 @@ Branch = str | Written
 
 # A vessel at less than this many times the air's pressure makes no blast that harms anyone.
 _BURSTS_FROM = 1.5
+# A cloud counts as toxic above all where half die within so many seconds at half its lower flammable limit.
+_TOXIC_WITHIN = 600.0
+# With less rain-out than this, the pool fire is lost within the cloud's.
+_LEAST_RAIN = 0.02
+# A branch less likely than this, or a flame with less of the fuel, is left to its neighbour.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -24,11 +34,6 @@ class Conventions:
     air: Air
     rules: Rules
     has_congestion: bool
-
-
-def flash_point_of(substance: Substance, air: Air) -> float:
-    """Where none is known, the temperature at which the vapour over the liquid reaches its lower limit."""
-    return substance.get("flash_point") or substance.boiling_point(substance["lfl"] * air.pressure)
 
 
 def _may_be_toxic(substance: Substance) -> bool:
@@ -55,9 +60,12 @@ class Outcomes:
         self._release, self._item, self._case, self._conventions = release, item, case, conventions
         self._rules, self._substance = conventions.rules, release.substance
         self._kind = "instantaneous" if release.rate is None else "continuous"
-        self._flashed = release.flashed(conventions.air.pressure)
-        self._pools = release.is_liquid and self._flashed < self._rules["least_flash"]
+        self._flashed = release.sprayed(conventions.air.pressure)
+        # How far it is a gas or a spray, and not a pool.
+        spray = min(self._flashed / max(2 * self._rules["least_flash"], 1e-9), 1.0) if release.is_liquid else 1.0
+        self._spray = 0.0 if spray < _NEGLIGIBLE else 1.0 if spray > 1 - _NEGLIGIBLE else _rounded(spray)
         self._toxic = item.probit is not None or has_probit(release.substance, self._rules)
+        self._impinged = False
         self.listed: dict[str, Written] = {}
 
     def tree(self, already_unlit: bool = False) -> Branch:
@@ -68,19 +76,70 @@ class Outcomes:
                 "nobody. If it is toxic, give the item a probit under equipment.",
             )
         if not self._substance.burns:
-            return self._unlit()
+            return self._any_way(self._unlit)
         if self._case.release == "fire":
-            return self._fireball(1.0, "bleve")
-        grade = liquid_grade(self._release, self._conventions) if self._pools else None
-        later = self._unlit() if grade in ("medium", "heavy") else self._delayed()
+            # A gas has no boiling liquid: its vessel bursts, and it burns.
+            return self._fireball(1.0, "bleve" if self._release.is_liquid else "fireball")
+        later = self._any_way(self._delayed if self._is_lit_late() else self._unlit)
+        if self._release.indoors is not None:
+            later = self._in_room(later)
         if already_unlit or (chance := self.immediate_ignition()) == 0:
             return later
         return _node("immediate ignition", chance, self._immediate(), later)
 
+    @property
+    def _is_sluggish(self) -> bool:
+        return (self._substance.like or self._substance.name) in self._rules.low_reactivity
+
+    def _is_lit_late(self) -> bool:
+        """A toxic gas that is hard to light stays a toxic cloud, as in the Purple Book."""
+        if self._is_sluggish and self._is_mainly_toxic():
+            return False
+        return self._spray > 0 or liquid_grade(self._release, self._conventions) == "light"
+
+    def _is_mainly_toxic(self) -> bool:
+        if not self._toxic:
+            return False
+        air = self._conventions.air
+        # A fault in the probit is reported where the cloud's harm is worked out.
+        with suppress(InputError), cautions_to(lambda message: None):
+            probit, share, heaviness = probit_of(self._item.probit, self._substance, self._rules)
+            density = float(ideal_gas_density(self._substance["molar_mass"], air.temperature, air.pressure)) * heaviness
+            return bool(probit.lethal_fraction(0.5, _TOXIC_WITHIN, density) / share < self._substance["lfl"] / 2)
+        return False
+
+    def _any_way(self, build: Callable[[], Branch]) -> Branch:
+        """A leak that may point any way may also hit something."""
+        free, release = build(), self._release
+        if not release.is_aimless or self._case.release != "hole" or release.indoors or free == NO_OUTCOME:
+            return free
+        if (share := _rounded(self._rules["impinged_share"] * self._spray)) == 0:
+            return free
+        self._impinged = True
+        impinged = build()
+        self._impinged = False
+        return _node("impinges", share, impinged, free)
+
+    def _in_room(self, later: Branch) -> Branch:
+        """A flammable room is as likely to be lit as a large release. One that is leaner has only pockets."""
+        room, rules = self._release.indoors, self._rules
+        assert room is not None
+        chance = rules[f"ignition_{'low_reactivity' if self._is_sluggish else 'gas'}_large"]
+        chance *= min(room.concentration / self._substance["lfl"], 1.0) ** 2
+        effects = {"model": "room_explosion"}, self._cloud(), self._pool_fire(), self._burst()
+        name = "toxic-cloud-room-blast" if self._is_mainly_toxic() else "room-explosion"
+        return _either("ignition in the room", _rounded(chance), lambda: self._outcome(name, *effects), lambda: later)
+
     def immediate_ignition(self) -> float:
+        """Between that of a liquid and that of a gas, as the release is."""
+        ways = [(1 - self._spray, True), (self._spray, False)]
+        chances = [(share, self._lit_at_once(pools)) for share, pools in ways if share]
+        return chances[0][1] if len(chances) == 1 else _rounded(sum(share * chance for share, chance in chances))
+
+    def _lit_at_once(self, pools: bool) -> float:
         rules, release = self._rules, self._release
-        grade = liquid_grade(release, self._conventions) if self._pools else None
-        is_sluggish = not self._pools and (self._substance.like or self._substance.name) in rules.low_reactivity
+        grade = liquid_grade(release, self._conventions) if pools else None
+        is_sluggish = not pools and self._is_sluggish
         overall = f"ignition_{self._kind}"
         if overall in rules and not rules.figures[overall].rule_set:
             return rules[overall]
@@ -98,11 +157,11 @@ class Outcomes:
         return rules[f"ignition_{'low_reactivity' if is_sluggish else 'gas'}_{band}"]
 
     def _outcome(self, name: str, effect: Written, *also: Written | None) -> str:
-        effects = [effect, *filter(None, also)]
+        effects, name = [effect, *filter(None, also)], f"{name}-impinged" if self._impinged else name
         outcome: Written = {"id": name, "effect": effect} | ({"also": effects[1:]} if effects[1:] else {})
         if (probit := self._item.probit) is not None and {"model": "dispersion"} in effects:
             outcome["harm"] = {"probit": probit if isinstance(probit, str) else probit.model_dump()}
-        self.listed[name] = outcome
+        self.listed[name] = outcome | ({"impinged": True} if self._impinged else {})
         return name
 
     def _burst(self) -> Written | None:
@@ -123,16 +182,22 @@ class Outcomes:
     def _cloud(self) -> Written | None:
         return {"model": "dispersion"} if self._toxic else None
 
-    def burning_pool(self) -> Written:
-        substance = self._substance
+    def burning_pool(self, share: float = 1.0) -> Written:
+        substance, fire = self._substance, {"model": "pool_fire"} | _part(share)
         if substance.flame == "smoky" or "emissive_power" in substance or "radiant_fraction" in substance:
-            return {"model": "pool_fire"}
-        return {"model": "pool_fire", "radiant_fraction": self._rules["pool_radiant_fraction"]}
+            return fire
+        return fire | {"radiant_fraction": self._rules["pool_radiant_fraction"]}
 
-    def _pool_fire(self) -> Written | None:
-        """Where most of the release reaches the ground."""
-        spills = self._release.is_liquid and self._release.airborne(self._conventions.air.pressure) < 0.5
-        return self.burning_pool() if spills else None
+    def _rained(self) -> float:
+        return 1 - self._release.airborne(self._conventions.air.pressure)
+
+    def _pool_fire(self, late: bool = False) -> Written | None:
+        """Of what rains out."""
+        rained = self._rained()
+        if rained < _LEAST_RAIN:
+            return None
+        share = min(rained / (1 - self._release.flashed(self._conventions.air.pressure)), 1.0)
+        return self.burning_pool(share) | ({"late": True} if late and self._kind == "continuous" else {})
 
     def _unlit(self) -> str:
         cloud, burst = self._cloud(), self._burst()
@@ -141,14 +206,21 @@ class Outcomes:
         return self._outcome("burst", burst) if burst else NO_OUTCOME
 
     def _fireball(self, share: float, name: str = "fireball") -> str:
-        fireball = {"model": "fireball"} | ({"mass_fraction": float(f"{share:.4g}")} if share < 1 else {})
+        fireball = {"model": "fireball"} | _part(share)
         return self._outcome(name, fireball, self._pool_fire() if share < 1 else None, self._burst())
 
     def _immediate(self) -> Branch:
-        if self._pools:
-            return self._outcome("pool-fire", self.burning_pool())
-        if self._kind == "continuous":
-            return self._outcome("jet-fire", {"model": "jet_fire"})
+        flame = self._jet if self._kind == "continuous" else self._ball
+        return _either("sprays", self._spray, flame, lambda: self._outcome("pool-fire", self.burning_pool()))
+
+    def _jet(self) -> str:
+        """What does not spray burns as a pool beside it."""
+        pool = self.burning_pool(1 - self._spray) if self._spray < 1 else None
+        if self._item.type == "pipeline" and self._case.bore == 1:
+            return self._outcome("crater-fire", {"model": "crater_fire"} | _part(self._spray), pool)
+        return self._outcome("jet-fire", {"model": "jet_fire"} | _part(self._spray), pool)
+
+    def _ball(self) -> Branch:
         rules, case = self._rules, self._case
         fireball = self._fireball(min(rules["fireball_flash_factor"] * self._flashed, 1.0))
         own = not rules.figures["fireball_share"].rule_set
@@ -161,14 +233,37 @@ class Outcomes:
         )
 
     def _delayed(self) -> Written:
-        rules, also = self._rules, (self._cloud(), self._pool_fire(), self._burst())
-        lit: Branch = self._outcome("flash-fire", {"model": "flash_fire"}, *also)
+        """Each outcome is named for what kills most."""
+        rules, air = self._rules, self._conventions.air
+        also = self._cloud(), self._pool_fire(late=True), self._burst()
+        burns, explodes = "flash-fire", "explosion"
+        if self._is_mainly_toxic():
+            burns, explodes = "toxic-cloud-lit", "toxic-cloud-blast"
+        elif self._rained() > 0.5 and flash_point_of(self._substance, air) > air.temperature:
+            # Its vapour condenses as it cools, so there is little cloud to burn.
+            burns, explodes = "late-pool-fire", "late-pool-fire-blast"
+        lit: Branch = self._outcome(burns, {"model": "flash_fire"}, *also)
         if (share := rules[f"explosion_share_{self._kind}"]) > 0:
             explosion: Written = {"model": "cloud_explosion"}
             if not self._conventions.has_congestion:
                 explosion |= {"strength": rules["open_blast_strength"], "mass_fraction": rules["open_blast_share"]}
-            lit = _node("explosion", share, self._outcome("explosion", explosion, *also), lit)
+            lit = _node("explosion", share, self._outcome(explodes, explosion, *also), lit)
         return _node("delayed ignition", DELAYED_IGNITION, lit, self._unlit())
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _part(share: float) -> Written:
+    return {"mass_fraction": _rounded(share)} if _rounded(share) < 1 else {}
+
+
+def _either(question: str, chance: float, then: Callable[[], Branch], otherwise: Callable[[], Branch]) -> Branch:
+    """With no question where the answer is sure."""
+    if chance < _NEGLIGIBLE:
+        return otherwise()
+    return then() if chance >= 1 else _node(question, chance, then(), otherwise())
 
 
 def _node(question: str, probability: float | str, then: Branch, otherwise: Branch) -> Written:

@@ -13,6 +13,7 @@ from georisk.study.document import Document
 from georisk.study.fields import describe
 from georisk.study.rule_sets import (
     FIGURES,
+    INHERITED_FIGURES,
     OPTIONAL_FIGURES,
     CaseSpec,
     DelayedIgnition,
@@ -121,6 +122,7 @@ def _read(name: str, path: Path, within: tuple[Path, ...]) -> Rules:
 
     values, sources = figures("figures", read_figure), figures("ignition_sources", lambda _, value: read_share(value))
     findings.raise_problems()
+    values |= {key: _built_in("purple_book").figures[key] for key in INHERITED_FIGURES if key not in values}
     choices: dict[str, Any] = {key: getattr(base, key, None) for key in _CHOICES}
     choices |= {key: value for key in _CHOICES if (value := getattr(spec, key)) is not None}
     missing = [key for key, value in choices.items() if value is None]

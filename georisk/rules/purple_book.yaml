@@ -37,7 +37,16 @@ figures:
   tanker_connection: {value: 76 mm, standing: unverified}
   # A sudden spill washes over its bund, and covers this many times the bund's area.
   bund_overtopping: {value: 1.5, standing: unverified, origin: Bevi reference manual}
-  # A liquid of which less than this share flashes burns as a pool; otherwise as a jet or a fireball.
+  # A pump drives at most this many times its rated flow through a break.
+  pump_run_out: {value: 1.5, standing: unverified, origin: Bevi reference manual}
+  # Excess-flow and check valves: their time to shut, and their chance of failing. An excess-flow valve fails more
+  # often where the flow is under 1.2 times its setting.
+  valve_closing_time: {value: 5 s, standing: unverified, origin: Bevi reference manual}
+  valve_failure: {value: 0.06, standing: unverified, origin: Bevi reference manual}
+  excess_flow_failure_near_setting: {value: 0.12, standing: unverified, origin: Bevi reference manual}
+  # Of leaks that may point any way, this share hits the ground or other plant.
+  impinged_share: {value: 0.25, standing: assumed}
+  # A liquid that flashes by this share burns half as a pool, and half as a jet or a fireball; at twice it, wholly so.
   least_flash: {value: 0.05, standing: assumed}
   # The share of its heat that a pool fire radiates, for a substance with no figure of its own.
   pool_radiant_fraction: {value: 0.25, standing: assumed}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
 from shapely.affinity import translate
 
 from georisk.footprints import Ellipse, Sector, Zone
@@ -24,6 +25,7 @@ from georisk.study.schema import MethodSpec
 from georisk.study.zones import CircleSpec, SectorSpec, SizedByModel, extent_of
 from georisk.substances import Substance
 from georisk.weather.conditions import WeatherClass
+from georisk.weather.rose import Steering
 
 T = TypeVar("T")
 
@@ -90,7 +92,26 @@ class Consequence:
         assert self.effect is not None
         if (distance := farthest_downwind(surface, level, self.effect.is_lopsided)) is not None:
             self.effect.check_distance(distance)
-        return distance
+        # What lies only upwind of the release reaches no way downwind.
+        return distance and max(distance, 0.0)
+
+    def steering(self, reach: float) -> Steering | None:
+        """How a level jet turns the outcome from the wind, out to so many metres."""
+        release, models = self.release and self.release.outdoors, models_of(self.outcome)
+        if release is None or not (release.is_aimless or release.bearing is not None) or self.outcome.zone is not None:
+            return None
+        if models[0].follows_jet:
+            return Steering(None, 1.0) if release.is_aimless else None
+        if not models[0].needs_cloud:
+            return None
+        drifts = self.setting.toxic_drifts if models[0].is_toxic_cloud else self.setting.drifts
+        jet = next((drift.history for drift in drifts if not drift.feed.is_pool), None)
+        if jet is None or not reach:
+            return None
+        # The footprint lies straight, so it is aimed at its middle. What a pool gives off is not pushed.
+        blown = float(np.interp(reach / 2, jet.x, jet.wind_run / np.maximum(jet.x, 1e-9)))
+        pushed = max(1 - blown, 0) * release.airborne(self.weather.air.pressure)
+        return Steering(release.bearing, round(pushed, 3))
 
     @cached_property
     def zone(self) -> Zone | None:

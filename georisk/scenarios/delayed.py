@@ -7,12 +7,14 @@ import numpy as np
 
 from georisk.footprints import EVERYONE, Ellipse, Shares, Term, Traced
 from georisk.footprints.cloud import FlammableCloud, Stage
-from georisk.footprints.traced import as_traced
+from georisk.footprints.traced import as_traced, union
 from georisk.physics.dispersion.flammable import flammable_ground, flammable_history, telling_times
 from georisk.physics.explosion.vapour_cloud_blast import van_den_berg_scaled_range
 from georisk.rules import Rules
 from georisk.scenarios.clouds import Drift
 from georisk.scenarios.source.release import Release
+from georisk.substances import Substance
+from georisk.weather.conditions import Air
 
 _STAGES = 4
 # A stage is not set apart until the cloud is this many metres long.
@@ -35,7 +37,7 @@ def blast_rules(rules: Rules, sheltered: bool) -> tuple[BlastRule, ...]:
     return BlastRule(fatal, Shares(1.0, 1 - inside, 1.0)), BlastRule(damaging, Shares(0.0, inside, 0.0))
 
 
-def staged_cloud(release: Release, drifts: Sequence[Drift], height: float) -> FlammableCloud:
+def staged_cloud(release: Release, drifts: Sequence[Drift], height: float, air: Air) -> FlammableCloud:
     """Stages end as the cloud passes each quarter of its greatest reach."""
     release.substance.require_fuel("delayed ignition")
     if not drifts:
@@ -45,8 +47,9 @@ def staged_cloud(release: Release, drifts: Sequence[Drift], height: float) -> Fl
     # A layer that is only knee deep still finds ignition, and burns those who stand in it.
     x, y = flammable_ground(clouds, limit, height, times, or_lower=True)
     seconds, areas = np.diff(times, prepend=0), np.trapezoid(y, x)
+    pool = _lightable_pool(release, drifts, air)
     if not areas.any():
-        return FlammableCloud(())
+        return FlammableCloud(() if pool is None else (Stage(pool[0], 0.0, 0.0, 0.0, (pool,)),))
     reach = np.maximum.accumulate(np.where(areas > 0, np.hypot(x, y).max(axis=1), 0))
     steps = max(min(_STAGES, int(reach[-1] / _SHORTEST_STAGE)), 1)
     stage_of = np.where(areas > 0, np.ceil(reach / reach[-1] * steps - 0.05).clip(1), 0)
@@ -59,6 +62,8 @@ def staged_cloud(release: Release, drifts: Sequence[Drift], height: float) -> Fl
     mass = np.sum([history.mass for history in histories], axis=0)
     centre = np.sum([history.mass * history.centre for history in histories], axis=0) / np.maximum(mass, 1e-300)
     zones = {int(row): Traced.along(x[row], y[row]) for row in np.flatnonzero(areas)}
+    if pool is not None:
+        zones = {row: as_traced(union([zone, pool[0]])) for row, zone in zones.items()}
     heat = release.substance["heat_of_combustion"]
     return FlammableCloud(
         tuple(
@@ -72,6 +77,21 @@ def staged_cloud(release: Release, drifts: Sequence[Drift], height: float) -> Fl
             for i, (row, rows) in enumerate(zip(largest, members, strict=True))
         )
     )
+
+
+def flash_point_of(substance: Substance, air: Air) -> float:
+    """Where none is known, the temperature at which the vapour over the liquid reaches its lower limit."""
+    return substance.get("flash_point") or substance.boiling_point(substance["lfl"] * air.pressure)
+
+
+def _lightable_pool(release: Release, drifts: Sequence[Drift], air: Air) -> tuple[Traced, float] | None:
+    """With its seconds. Liquid above its flash point is flammable at its surface, however thin its cloud."""
+    source = next((drift.feed.source for drift in drifts if drift.feed.is_pool), None)
+    if source is None or "vapour_pressure" not in release.substance:
+        return None
+    if release.cooled(air.pressure) < flash_point_of(release.substance, air):
+        return None
+    return as_traced(Ellipse.circle(float(source.width) / np.sqrt(np.pi))), min(float(source.duration), _LATEST)
 
 
 def open_blast(stage: Stage, share: float, strength: float, rules: Sequence[BlastRule], ambient: float) -> list[Term]:

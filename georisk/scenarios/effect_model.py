@@ -11,6 +11,7 @@ from georisk.footprints import tracing
 from georisk.physics.release.gases import ideal_gas_density
 from georisk.scenarios.clouds import Clouds, Drift
 from georisk.scenarios.effect import Effect, Quantity
+from georisk.scenarios.source.cloud_sources import Dose
 from georisk.scenarios.source.release import Release
 from georisk.study.effects import BUILT_IN, EffectSpec, origin_of
 from georisk.study.incidents import OutcomeSpec
@@ -19,7 +20,7 @@ from georisk.weather.conditions import WeatherClass
 
 @dataclass(frozen=True)
 class Setting:
-    """What a model may draw on besides its own keys. ``model`` names it in errors."""
+    """What a model may draw on besides its own keys. ``model`` names it in errors, and ``dose`` is its probit's."""
 
     given_release: Release | None
     weather: WeatherClass
@@ -27,6 +28,7 @@ class Setting:
     receptor_height: float
     model: str = "delayed ignition"
     has_harm: bool = False
+    dose: Dose | None = None
 
     @property
     def release(self) -> Release:
@@ -37,6 +39,11 @@ class Setting:
     @property
     def drifts(self) -> list[Drift]:
         return self.clouds.of(self.release, self.weather)
+
+    @property
+    def toxic_drifts(self) -> list[Drift]:
+        """Those that keep a falling release's toxic load, where ``drifts`` keep its flammable reach."""
+        return self.clouds.of(self.release, self.weather, self.dose)
 
     @property
     def gas_density(self) -> float:
@@ -53,6 +60,8 @@ class EffectModel(EffectSpec):
 
     # Whether an outcome's harm goes with it when it is one of several effects.
     is_toxic_cloud: ClassVar[bool] = False
+    # Whether it points along the release's jet, and not with the wind.
+    follows_jet: ClassVar[bool] = False
     # Whether one class's result serves for all, and whether it reads ``drifts``. Both only save time.
     ignores_weather: ClassVar[bool] = False
     needs_cloud: ClassVar[bool] = False
@@ -66,9 +75,7 @@ def models_of(outcome: OutcomeSpec) -> list[EffectModel]:
 
 
 def effect_of(model: EffectModel, setting: Setting, has_harm: bool) -> Effect:
-    setting = Setting(
-        setting.given_release, setting.weather, setting.clouds, setting.receptor_height, model.model, has_harm
-    )
+    setting = replace(setting, model=model.model, has_harm=has_harm)
     if model.model in BUILT_IN:
         return model.effect(setting)
     try:

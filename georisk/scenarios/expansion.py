@@ -1,7 +1,7 @@
 """A study's incidents, expanded into every outcome in every weather class."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -11,9 +11,11 @@ from georisk.rules import Figure, Rules, load_rules
 from georisk.scenarios.clouds import Clouds
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.effect_model import Setting, models_of
+from georisk.scenarios.source.cloud_sources import Dose
 from georisk.scenarios.source.release import Release
-from georisk.scenarios.source.sources import release_from, stopped
-from georisk.study.incidents import IncidentSpec
+from georisk.scenarios.source.sources import release_from
+from georisk.scenarios.vulnerability.toxic_harm import probit_of
+from georisk.study.incidents import IncidentSpec, OutcomeSpec
 from georisk.study.loading import Study
 from georisk.study.schema import MethodSpec
 from georisk.substances import Catalogue, Substance
@@ -21,6 +23,9 @@ from georisk.substances.built_in import key_of
 from georisk.weather.conditions import Air, WeatherClass
 
 T = TypeVar("T")
+
+# The warnings that say why equipment yields no incident.
+_IDLE = ("item-without-incidents", "no-toxic-probit", "idle-items")
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,9 @@ def checked_substances(study: Study, findings: Findings) -> dict[str, Mapping[st
 
 def require_incidents(study: Study, findings: Findings) -> None:
     if study.is_whole and not study.spec.incidents and not findings.problems:
-        findings.refuse(f"{study.place()}: the study has no incidents. List them, or give an equipment layer.")
+        idle = [w for (c, _), w in zip(findings.cautions, findings.warnings, strict=True) if c.tag.code in _IDLE]
+        remedy = " ".join(idle) or "List them, or give an equipment layer."
+        findings.refuse(f"{study.place()}: the study has no incidents. {remedy}")
 
 
 def for_each_consequence(study: Study, findings: Findings, work: Callable[[Consequence], T]) -> Iterator[T]:
@@ -127,18 +134,26 @@ def expand(
         with expanded.gather("source"):
             if substances:
                 releases[i] = _releases(incident, wanted, substances[0], air)
-    drifting = [
-        release
+    doses = [
+        {j: _dose(incident.outcomes[j], release, basis) for j, release in by_outcome.items()}
         for incident, by_outcome in zip(incidents, releases, strict=True)
-        for j, release in by_outcome.items()
-        if release and (any(incident.after_ignition) or any(m.needs_cloud for m in models_of(incident.outcomes[j])))
     ]
-    clouds.prepare((release, weather) for release in dict.fromkeys(drifting) for weather in basis.classes)
-    for incident, expanded, by_outcome in zip(incidents, expansions, releases, strict=True):
+    drifting = {
+        (release, dose if model and model.is_toxic_cloud else None): None
+        for incident, by_outcome, own in zip(incidents, releases, doses, strict=True)
+        for (j, release), dose in zip(by_outcome.items(), own.values(), strict=True)
+        for model in (*models_of(incident.outcomes[j]), None)
+        if release
+        and (model.needs_cloud if model else any(incident.outcomes[j].id in s for s in incident.after_ignition))
+    }
+    clouds.prepare((release, weather, dose) for release, dose in drifting for weather in basis.classes)
+    for incident, expanded, by_outcome, own in zip(incidents, expansions, releases, doses, strict=True):
         rules, known = replace(basis.rules, used=expanded.figures_used).changed(incident.figures), {}  # type: ignore[var-annotated]
         for j, release in by_outcome.items():
             with expanded.gather("outcomes", j):
-                settings = [Setting(release, each, clouds, basis.method.receptor_height) for each in basis.classes]
+                settings = [
+                    Setting(release, each, clouds, basis.method.receptor_height, dose=own[j]) for each in basis.classes
+                ]
                 outcome = incident.outcomes[j]
                 expanded.results[j] = [
                     work(Consequence(incident, outcome, s, basis.method, rules, known)) for s in settings
@@ -153,7 +168,16 @@ def _releases(
         return dict.fromkeys(wanted)
     if substance is None:
         raise InputError("a source needs the incident's substance. Add it.")
-    whole = release_from(incident.source, substance, air)
-    ends = {incident.outcomes[j].stopped_after for j in wanted}
-    by_end = {end: whole if end is None else stopped(whole, end) for end in ends}
-    return {j: by_end[incident.outcomes[j].stopped_after] for j in wanted}
+    ways = {j: (incident.outcomes[j].stopped_after, incident.outcomes[j].impinged) for j in wanted}
+    by_way = {way: release_from(incident.source, substance, air, *way) for way in dict.fromkeys(ways.values())}
+    return {j: by_way[way] for j, way in ways.items()}
+
+
+def _dose(outcome: OutcomeSpec, release: Release | None, basis: Basis) -> Dose | None:
+    """Of the outcome's toxic cloud, where it is fed at a changing rate. A fault in its probit is found later."""
+    if release is None or release.outdoors.history is None or not any(m.is_toxic_cloud for m in models_of(outcome)):
+        return None
+    with suppress(InputError), cautions_to(lambda message: None):
+        probit = probit_of(outcome.harm.probit if outcome.harm else None, release.substance, basis.rules)[0]
+        return Dose(probit.n, basis.method.max_exposure)
+    return None

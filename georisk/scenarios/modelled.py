@@ -14,13 +14,14 @@ from georisk.footprints.terms import together
 from georisk.physics.dispersion.atmosphere import INSTANT
 from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.delayed import BlastRule, blast_rules, open_blast, staged_cloud
-from georisk.scenarios.effect import Effect, figure
+from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.loads import Load, load_of
 from georisk.scenarios.models import dispersion
 from georisk.scenarios.models.cloud_explosion import CloudExplosion
 from georisk.scenarios.models.flash_fire import FlashFire
 from georisk.scenarios.vulnerability.harm import Terms
 from georisk.study.zones import SizedByModel, extent_of
+from georisk.weather.rose import Steering
 
 _LADDER = (10 ** (np.arange(-8, 25) / 6)).round(6).tolist()
 
@@ -60,6 +61,7 @@ class Modelled:
     explosion: Explosion | None = None
     loads: tuple[Load, ...] = ()
     too_near: tuple[tuple[Caution, float], ...] = ()
+    steering: Steering | None = None
 
     @property
     def reach(self) -> float:
@@ -78,11 +80,10 @@ class _Part(NamedTuple):
 
 def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
     outcome, release = consequence.outcome, consequence.release
-    source = (
-        None
-        if release is None
-        else SourceTerm(release.substance.name, release.method, release.rate, release.mass, release.duration)
-    )
+    source = None
+    if release is not None:
+        outdoors = release.outdoors
+        source = SourceTerm(release.substance.name, outdoors.method, outdoors.rate, release.mass, outdoors.lasts)
     if (evasions := outcome.harm and outcome.harm.evasions) and (outcome.zone or consequence.method.shelter == "none"):
         caution(
             INPUT("evasion-has-no-effect"),
@@ -110,17 +111,20 @@ def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
         assert cloud is not None
         stages, explosion, effect, description, harm = _burning(consequence, cloud, joined)
         descriptions, harms, checked = [description, *descriptions], [harm, *harms], [(effect, cloud.reach), *checked]
+    bearing = _bearing([effect for effect, _ in checked])
+    drifting = max((reach for effect, reach in checked if effect.quantity is Quantity.CONCENTRATION), default=0.0)
     return Modelled(
         source,
         "; with ".join(descriptions),
         "; ".join(dict.fromkeys(harms)),
         stages[cloud.largest] if stages and cloud else together(joined) if joined else (),
-        _bearing([effect for effect, _ in checked]),
+        bearing,
         cloud,
         stages,
         explosion,
         tuple(part.load for part in parts if part.load),
         tuple(warning for effect, reach in checked if reach for warning in _near_warnings(effect, reach)),
+        consequence.steering(drifting) if bearing is None else None,
     )
 
 
@@ -158,7 +162,9 @@ def _load(consequence: Consequence, fatal: tuple[Zone, ...]) -> Load | None:
 def _cloud(consequence: Consequence) -> FlammableCloud:
     setting = consequence.setting
     if (key := (setting.release, setting.weather)) not in consequence.known:
-        consequence.known[key] = staged_cloud(setting.release, setting.drifts, setting.receptor_height)
+        consequence.known[key] = staged_cloud(
+            setting.release, setting.drifts, setting.receptor_height, setting.weather.air
+        )
     return consequence.known[key]
 
 

@@ -81,7 +81,8 @@ def scenarios_of(
             for weather, state in zip(basis.classes, state_of, strict=True):
                 found = results[state]
                 winds = {
-                    when: wind_of(weather.rose, share, found.bearing) for when, share in shares[outcome.id].items()
+                    when: wind_of(weather.rose, share, found.bearing, found.steering)
+                    for when, share in shares[outcome.id].items()
                 }
                 own.append(Scenario(incident, outcome, weather, frequency, winds, found, key))
                 if own[-1].reach == 0 and found.stages is None:

@@ -2,30 +2,24 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, TypeVar
 
 import numpy as np
-import shapely
-from pydantic import ValidationError
 
 from georisk import cache
 from georisk.arrays import Array
-from georisk.findings import INPUT, UNVERIFIED, Findings, InputError, cautions_to, some_of
+from georisk.findings import INPUT, UNVERIFIED, Findings, caution, cautions_to, some_of
 from georisk.generation.contents import Item
 from georisk.generation.incidents import Generated, incidents_of
 from georisk.generation.outcomes import Conventions
-from georisk.gis.frame import ELLIPSOID
 from georisk.gis.layers.equipment import Sources, equipment_sources
 from georisk.rules import Rules
+from georisk.site.items import Items, validated
 from georisk.site.layers import GivenLayers, load_layer
 from georisk.site.placing import NO_ITEMS, moved, with_added, without_incidents_at
-from georisk.study.equipment import ItemFields, ItemSpec, Placing
-from georisk.study.fields import Spec, describe
+from georisk.study.equipment import ItemSpec
 from georisk.study.incidents import IncidentSpec
 from georisk.study.loading import Study
 from georisk.substances import Catalogue
-
-T = TypeVar("T", bound=Spec)
 
 
 @dataclass(frozen=True)
@@ -69,18 +63,21 @@ def with_equipment(
     common = cache.key_of(rules, spec.weather.air, spec.substances, spec.layers.congestion, spec.generate_incidents)
     found, incidents, origins = Equipment(layer, (read or drawn).degrees), [], []
 
-    def worked_out(row: int, changed: dict[str, object]) -> tuple[Item, list[tuple[Generated, IncidentSpec]]]:
-        item = _item(drawn, row, changed)
-        generated = incidents_of(item, catalogue, conventions) if spec.generate_incidents else []
-        return item, [(each, _validated(IncidentSpec, each.written)) for each in generated]
+    items = Items(drawn, spec.equipment)
 
-    for name, (row, own) in zip(layer.ids, changes.items(), strict=True):
+    def worked_out(name: str) -> tuple[Item, list[tuple[Generated, IncidentSpec]]]:
+        item = items.item(name)
+        generated = incidents_of(item, catalogue, conventions) if spec.generate_incidents else []
+        return item, [(each, validated(IncidentSpec, each.written)) for each in generated]
+
+    for name, row in zip(layer.ids, changes, strict=True):
         is_drawn = row < len(drawn.features)
         found.origins[name] = f"{drawn.label}, {drawn.features[row]}" if is_drawn else study.place("equipment", name)
-        changed = {key: getattr(own, key) for key in sorted(own.model_fields_set - set(Placing.model_fields))}
-        found.keys[name] = key = cache.key_of(common, name, drawn.cells[row], changed, drawn.degrees[row])
+        found.keys[name] = key = cache.key_of(common, *items.inputs(name))
         with findings.gather(partial(str, found.origins[name]), name):
-            item, generated = cache.once(key, partial(worked_out, row, changed), rules.used)
+            item, generated = cache.once(key, partial(worked_out, name), rules.used)
+            if gone := [each for each in items.feeders(name) if spec.equipment.get(each, usual).remove]:
+                caution(INPUT("feeder-removed"), f"{some_of(gone)} is removed, but is still taken to feed this item.")
             found.items.append(item)
             found.generated.update((incident.id, each) for each, incident in generated)
             incidents += [incident for _, incident in generated]
@@ -104,22 +101,3 @@ def with_equipment(
         )
     whole = spec.model_copy(update={"incidents": [*spec.incidents, *incidents]})
     return replace(study, spec=whole, origins=tuple(origins)), found
-
-
-def _item(layer: Sources, row: int, changed: dict[str, Any]) -> Item:
-    fields = _validated(ItemFields, {key: cell for key, cell in layer.cells[row].items() if key not in changed})
-    spec = ItemSpec.model_construct(**(dict(fields) | changed))
-    shape = layer.degrees[row]
-    if shapely.get_dimensions(shape) == 1:
-        return Item(layer.ids[row], spec, length=ELLIPSOID.geometry_length(shape))
-    area = abs(ELLIPSOID.geometry_area_perimeter(shape)[0]) if shapely.get_dimensions(shape) == 2 else 0.0
-    return Item(layer.ids[row], spec, area=area)
-
-
-def _validated(kind: type[T], written: dict[str, object]) -> T:
-    try:
-        return kind.model_validate(written)
-    except ValidationError as error:
-        raise InputError(
-            *(f"{fault['loc'][-1]}: {describe(fault)}" if fault["loc"] else describe(fault) for fault in error.errors())
-        ) from None

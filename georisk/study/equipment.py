@@ -1,5 +1,6 @@
 """An item of equipment: its fields in the layer, and what the study's ``equipment`` adds or changes."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
@@ -27,6 +28,7 @@ from georisk.study.frequency import FrequencySpec
 from georisk.study.harm import ProbitChoice
 from georisk.study.protection import Unavailability
 from georisk.study.rule_sets import CaseChanges, Containment, Figures
+from georisk.study.sources import LineLength, Room
 
 HOURS_A_YEAR = 8760.0
 
@@ -86,6 +88,29 @@ class ItemFields(Spec):
     fireproofing: Annotated[bool | float, BeforeValidator(_rating)] | None = None
     deluge: Annotated[bool, BeforeValidator(_switch)] | None = None
     deluge_unavailability: Unavailability | None = None
+    bund_height: Size | None = None
+    fed_by: Name | None = None
+    excess_flow_rate: MassRate | None = None
+    check_valve: Annotated[bool, BeforeValidator(_switch)] | None = None
+    valve_spacing: LineLength | None = None
+    total_length: LineLength | None = None
+    room: Room | None = None
+
+
+PIPEWORK = ("pipe", "pump", "canned_pump", "compressor", "hose", "loading_arm")
+_IN_THE_OPEN = ("pipeline", "road_route", "rail_route")
+# A layer gives a room in these columns, or as JSON under room.
+ROOM_COLUMNS = {"room_volume": "volume", "air_changes": "air_changes", "vent_height": "vent_height"}
+# A layer may hold notes of its own under these names. Each is read only on the types that use it.
+TYPED_FIELDS: dict[str, Callable[[str], bool]] = {
+    "bund_height": lambda kind: True,
+    "fed_by": PIPEWORK.__contains__,
+    "excess_flow_rate": PIPEWORK.__contains__,
+    "check_valve": (*PIPEWORK, "pipeline").__contains__,
+    "valve_spacing": "pipeline".__eq__,
+    "total_length": "pipeline".__eq__,
+    "room": lambda kind: kind not in _IN_THE_OPEN,
+}
 
 
 class Overfill(Spec):

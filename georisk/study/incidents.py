@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from georisk.findings import InputError, some_of, suggestion
 from georisk.study.effects import AnyEffect, EffectSpec
@@ -23,6 +23,7 @@ class OutcomeSpec(Spec):
     zone: ZoneSpec | None = None
     also: list[AnyEffect] = Field(default_factory=list)
     stopped_after: Duration | None = None
+    impinged: StrictBool = False
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:

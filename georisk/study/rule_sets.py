@@ -21,6 +21,7 @@ _KINDS = ("continuous", "instantaneous")
 _SHARES = (
     "day_share", "indoor_share_day", "indoor_share_night", "toxic_indoors", "heat_outdoors", "blast_indoors",
     "least_flash", "pool_radiant_fraction", "fireball_share", "ignition_by_person", "open_blast_share",
+    "impinged_share", "valve_failure", "excess_flow_failure_near_setting",
     *(f"ignition_{gas}_{size}" for gas in ("gas", "low_reactivity") for size in _SIZES),
     *(f"ignition_{weight}_liquid" for weight in ("light", "medium", "heavy")),
     *(f"{figure}_{kind}" for figure in ("ignition", "explosion_share") for kind in _KINDS),
@@ -48,9 +49,19 @@ FIGURES: dict[str, tuple[units.Kind, float, float]] = dict.fromkeys(_SHARES, (un
     "medium_flash_point": (units.TEMPERATURE, 150, 1000),
     "early_ignition_time": (units.TIME, 0.1, 3600),
     "open_blast_strength": (units.NUMBER, 1, 10),
+    "pump_run_out": (units.NUMBER, 1.01, 10),
+    "valve_closing_time": (units.TIME, 0.1, 3600),
 }
 # A rule set may leave these out.
 OPTIONAL_FIGURES = {f"ignition_{kind}" for kind in _KINDS}
+# One that leaves these out takes the Purple Book's, as those saved by release 0.1.0 must.
+INHERITED_FIGURES = (
+    "impinged_share",
+    "pump_run_out",
+    "valve_closing_time",
+    "valve_failure",
+    "excess_flow_failure_near_setting",
+)
 
 
 def read_figure(name: str, written: object) -> float:

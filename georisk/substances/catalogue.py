@@ -1,7 +1,9 @@
 """Finding a substance by any of its names, among the built-in ones and a study's own."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,13 @@ from georisk.substances.substance import Figure, Substance
 
 _GIVEN = "given in the study"
 _NOT_FIGURES = ("mixture", "basis", "like", "formula", "flame", "exposure_limits")
+_LIQUID = re.compile(r"(?i)^(liquid|liqu[ei]fied|refrigerated|cryogenic)[\s_-]+")
+_LIQUID_NAMES = ("lng", "lpg", "lh2", "lox", "lin", "ln2", "lco2")
+
+
+@lru_cache(maxsize=64)
+def _as_liquid(substance: Substance) -> Substance:
+    return replace(substance, is_named_liquid=True)
 
 
 class Catalogue:
@@ -30,7 +39,11 @@ class Catalogue:
             self._defined[key] = (name, given)
 
     def find(self, name: str) -> Substance:
-        substance = self._find(name, ())
+        key = key_of(name)
+        plain = _LIQUID.sub("", name) if self.is_new(name) and key not in self._defined else name
+        substance = self._find(plain, ())
+        if key in _LIQUID_NAMES or _LIQUID.match(name):
+            substance = _as_liquid(substance)
         if substance.like:
             caution(
                 INPUT("substance-modelled-on-another"),

@@ -42,7 +42,8 @@ class Figure:
 class Substance:
     """``parts`` holds a mixture's substances with their mole fractions. ``like`` names what a surrogate is taken as.
 
-    ``gaps`` says, for a mixture, which part lacks each property that it could not be given.
+    ``gaps`` says, for a mixture, which part lacks each property that it could not be given. ``is_named_liquid`` says
+    that it was asked for as a liquefied gas, such as LNG or liquid hydrogen.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Substance:
     parts: tuple[tuple["Substance", float], ...] = ()
     gaps: Mapping[str, str] = field(default_factory=dict)
     exposure_limits: Mapping[str, str] = field(default_factory=dict)
+    is_named_liquid: bool = False
 
     def __contains__(self, key: str) -> bool:
         return key in self.figures

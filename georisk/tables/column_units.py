@@ -17,7 +17,9 @@ _KINDS_BY_LAST_WORD = {
     "capacity": ("mass", "volume"),
     "rate": ("flow",),
     "duration": ("time",),
-    **dict.fromkeys(("diameter", "height", "head", "width", "radius", "depth", "elevation", "x", "y"), ("length",)),
+    **dict.fromkeys(
+        ("diameter", "height", "head", "width", "radius", "depth", "elevation", "spacing", "x", "y"), ("length",)
+    ),
     **{kind: (kind,) for kind in ANY_KIND},
 }
 # These leave something unsaid, so a layer's units setting may complete them.

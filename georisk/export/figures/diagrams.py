@@ -1,6 +1,6 @@
-"""The flammability triangle, effects against distance, and observed against predicted."""
+"""The flammability triangle, a release against time, effects against distance, and observed against predicted."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +69,30 @@ def effects_downwind(profiles: Sequence["Profile"]) -> dict[str, Drawing]:
         y = Axis.of_decades(quantity.shown_unit, np.array([max(least, top / 1e7), top]))
         remark = f"The first {_MOST_LINES} of {len(same)}." if len(same) > _MOST_LINES else ""
         found[quantity.title] = replace(line_chart(quantity.title, lines, x, y), remark=remark)
+    return found
+
+
+def release_history(row: Mapping[str, Any]) -> dict[str, Drawing]:
+    """The rate, and the pressure where that changes, until all but a hundredth is out."""
+    flows = {"By the vent": row, "Into the room": row["into_room"]} if "into_room" in row else {"": row}
+    time, rate = np.array(row["time_s"]), np.array(row["rate_kg_s"])
+    out = np.append(0, np.cumsum(np.diff(time) * (rate[1:] + rate[:-1])))
+    end = float(time[min(np.searchsorted(out, 0.99 * out[-1]), len(time) - 1)])
+    x = Axis("Time, s", 0, charts.round_up(end), logarithmic=False)
+
+    def chart(title: str, lines: list[Line]) -> Drawing:
+        y = Axis(title, 0, charts.round_up(1.02 * max(line.y.max() for line in lines)), logarithmic=False)
+        return line_chart(title, lines, x, y, height=240)
+
+    # A burst into a room would dwarf what leaves it.
+    lines = [
+        Line(name, np.append(flow["time_s"], flow["time_s"][-1]), np.append(flow["rate_kg_s"], 0), *series(i))
+        for i, (name, flow) in enumerate(flows.items())
+        if flow["time_s"] and flow["time_s"][-1] > 1e-3 * end
+    ]
+    found = {f"{row['incident']}: {row['substance']}, {row['model']}": chart("Rate, kg/s", lines)}
+    if np.ptp(pressure := np.array(row.get("pressure_pa", [0.0])) / 1e5) > 0.01:
+        found["Pressure inside"] = chart("Pressure, bara", [Line("", time, pressure, *series(0))])
     return found
 
 

@@ -1,5 +1,7 @@
 """The files that ``run``, ``effects`` and ``compare`` write. No other is ever replaced."""
 
+import re
+
 RESULT_FILES = (
     "individual_risk.tif",
     "individual_risk.qml",
@@ -49,3 +51,5 @@ COMPARISON_FILES = (
     "comparison.html",
     "comparison.json",
 )
+SOURCE_FILES = ("sources.csv", "histories.csv", "sources.json")
+SOURCE_PLOT = re.compile(r"source-\d+-[A-Za-z0-9_-]*\.png")

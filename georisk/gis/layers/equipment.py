@@ -6,9 +6,9 @@ from typing import Any
 import shapely
 
 from georisk.arrays import Array
-from georisk.findings import INPUT, caution, some_of
-from georisk.gis.layers.table import FeatureTable
-from georisk.study.equipment import ItemFields
+from georisk.findings import INPUT, InputError, caution, some_of
+from georisk.gis.layers.table import FeatureTable, as_id
+from georisk.study.equipment import ROOM_COLUMNS, TYPED_FIELDS, ItemFields
 
 _WORDS = ("type", "substance", "phase", "containment")
 
@@ -30,7 +30,7 @@ def release_sources(table: FeatureTable) -> Sources:
 
 
 def equipment_sources(table: FeatureTable) -> Sources:
-    table.check_fields("id", *ItemFields.model_fields)
+    table.check_fields("id", *ItemFields.model_fields, *ROOM_COLUMNS)
     for name in ("type", "substance"):
         if table.column(name) is None:
             raise table.missing(name)
@@ -38,7 +38,10 @@ def equipment_sources(table: FeatureTable) -> Sources:
     columns = {
         name: table.optional(name, str) if name in _WORDS else table.quantities(name, lambda cell: cell)
         for name in ItemFields.model_fields
+        if name not in TYPED_FIELDS
     }
+    columns |= {name: table.quantities_or_text(name) for name in (*TYPED_FIELDS, *ROOM_COLUMNS) if name != "fed_by"}
+    columns["fed_by"] = table.optional("fed_by", _id_or_text)
     cells = [
         {name: cells[row] for name, cells in columns.items() if cells[row] is not None} for row in range(len(table))
     ]
@@ -51,6 +54,13 @@ def equipment_sources(table: FeatureTable) -> Sources:
             f"{table.label}: these columns are not used: {some_of(unread, 20)}. If one is misspelt, correct it.",
         )
     return sources
+
+
+def _id_or_text(cell: Any) -> str:
+    try:
+        return as_id(cell)
+    except InputError:
+        return str(cell)
 
 
 def _sources(table: FeatureTable, shapes: Array, cells: list[dict[str, Any]]) -> Sources:

@@ -142,6 +142,18 @@ class FeatureTable:
             merged = [new if old is None else old for old, new in pairs]
         return merged
 
+    def quantities_or_text(self, name: str) -> list[Any]:
+        """As ``quantities``, but never refused: where a cell cannot be read as one, it is left as it stands."""
+        merged: list[Any] = [None] * len(self)
+        try:
+            for column in self._find(name, is_quantity=True):
+                cells = self._read(name, column, lambda cell: cell, is_quantity=True, keeps_faulty=True)
+                merged = [new if old is None else old for old, new in zip(merged, cells, strict=True)]
+        except InputError as error:
+            caution(INPUT("field-not-read"), f"The {name} was not read. {error}")
+            return [None] * len(self)
+        return merged
+
     def refuse(self, faults: Mapping[int, str]) -> None:
         refuse(self.label, faults, self.feature, "features")
 
@@ -247,11 +259,13 @@ class FeatureTable:
             return found[:1]
         return found
 
-    def _read(self, name: str, column: Column, read: Callable[[Any], T], is_quantity: bool) -> list[T]:
+    def _read(
+        self, name: str, column: Column, read: Callable[[Any], T], is_quantity: bool, keeps_faulty: bool = False
+    ) -> list[T]:
         kinds = column_units.kinds_of(name) if is_quantity else ()
         row_unit, cells = self._from.row_units.get(column.name, ""), self._cells(column.name)
         unit = columns.agreed_unit(column, kinds, self._units.get(name, ""), row_unit, self.label)
-        is_label = read is as_id or name in {"id", "name"}
+        is_label = read is as_id or name in {"id", "name", "fed_by"}
         plain = self._numerals.reader(column.name, cells)
         values, faults = [], {}
         bare: list[int] = []
@@ -271,6 +285,9 @@ class FeatureTable:
                 if not (column.doubt and bare and not unit):
                     values.append(read(cell))
             except InputError as error:
+                if keeps_faulty:
+                    values.append(read(f"({cell})"))
+                    continue
                 incomplete = unit in column_units.INCOMPLETE and bare[-1:] == [row] and "ambiguous" in str(error)
                 faults[row] = f"column '{column.name}': {error}" + (
                     f" {column_units.how_to_set(name, kinds)}" if incomplete else ""

@@ -53,12 +53,13 @@ class History:
     ``concentration`` is the peak volume fraction, and ``stretch`` what along-wind spread has already divided it by.
     ``half_length`` is spread by gravity; the sigmas blur the box's edges. ``contact`` runs from 0 aloft to 1 on the
     ground. ``jet_share`` is the part of the mixing that the cloud's own motion causes. ``slant`` is the length
-    of its path per metre downwind.
+    of its path per metre downwind. ``wind_run`` is how far the wind alone would have carried it.
     """
 
     first_step: float
     age: Array
     x: Array
+    wind_run: Array
     height: Array
     depth: Array
     half_width: Array
@@ -265,6 +266,7 @@ class _Equations:
         record = {
             "age": age,
             "x": state.x,
+            "wind_run": state.wind_run,
             "height": state.height,
             "depth": depth,
             "half_width": state.half_width,

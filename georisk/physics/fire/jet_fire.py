@@ -42,6 +42,16 @@ def delichatsios_flame_length(
     return scaled * diameter / stoichiometric_mass
 
 
+def roberts_short_flame(length: Values, rate: Values, duration: Values) -> tuple[Values, Values]:
+    """The length (m) and seconds of a flame whose fuel ends before it has grown to its steady ``length``.
+
+    No fuel burns faster, or in less room, than as Roberts's (1982) fireball. The flame grows evenly over that time.
+    """
+    size = np.cbrt(rate * duration)
+    burning = np.maximum(0.45 * size, duration)
+    return np.maximum(length * duration / burning, np.minimum(5.8 * size, length)), burning
+
+
 def chamberlain_radiant_fraction(speed: Values, molar_mass: Values) -> Values:
     """The share of the heat that is radiated. Chamberlain (1987), with Cook's (1990) factor for heavier fuels.
 

@@ -55,6 +55,16 @@ def flash_fraction(
     return np.minimum(share, 1.0) if form == "linear" else 1 - np.exp(-share)
 
 
+def sprayed_fraction(superheat: Values, onset: Values) -> Values:
+    """The flash that stands for a liquid thrown into the air, which also evaporates on its way.
+
+    Both are heats over the latent heat: the liquid's above its boiling point (negative below), and how far below that
+    it starts to evaporate. georisk's own rounding of the corner at the boiling point, where the CCPS tests (Johnson
+    and Woodward 1999) already found much of a volatile jet airborne.
+    """
+    return np.where(superheat >= onset, superheat, np.maximum(superheat + onset, 0) ** 2 / (4 * onset))
+
+
 def kletz_airborne_fraction(flashed: Values) -> Values:
     """The fraction that stays airborne if the spray weighs as much as the vapour (Kletz 1977).
 
@@ -77,7 +87,16 @@ def devaull_king_airborne_fraction(flashed: Values) -> Values:
     return 1 - (1 - flashed) * np.maximum(1 - (flashed / 0.145) ** 1.8, 0)
 
 
+def tapered_airborne_fraction(flashed: Values) -> Values:
+    """De Vaull and King's curve with its corner rounded off: the same at low flash, and all airborne from 0.21.
+
+    Their last rain-out, and the pool that it feeds, vanish within a few kelvin. This lets them fade.
+    """
+    return 1 - (1 - flashed) * np.maximum(1 - (flashed / 0.145) ** 1.8 / 2, 0) ** 2
+
+
 AIRBORNE_FRACTIONS = {
+    "tapered": tapered_airborne_fraction,
     "devaull_king": devaull_king_airborne_fraction,
     "purple_book": purple_book_airborne_fraction,
     "kletz": kletz_airborne_fraction,

@@ -1,6 +1,7 @@
 """Pools that spread, boil and evaporate."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +38,8 @@ class Liquid:
 class Spill:
     """``mass`` kg at a ``temperature`` arrive over ``duration`` seconds (0: at once).
 
-    The pool spreads up to ``largest_diameter``; one that ``fills`` it covers it from the start.
+    They come evenly, or as ``arrived_by`` gives the mass at each time. The pool spreads up to ``largest_diameter``;
+    one that ``fills`` it covers it from the start.
     """
 
     mass: float
@@ -46,6 +48,12 @@ class Spill:
     surface: str = "land"
     largest_diameter: float = math.inf
     fills: bool = False
+    arrived_by: Callable[[Array], Array] | None = None
+
+    def arrivals(self, times: Array) -> Array:
+        if self.arrived_by is not None:
+            return self.arrived_by(times)
+        return self.mass * (np.minimum(times / self.duration, 1) if self.duration else np.ones(len(times)))
 
 
 @dataclass(frozen=True)
@@ -57,10 +65,11 @@ class PoolHistory:
     diameter: Array
     temperature: Array
 
-    def equivalent(self) -> tuple[float, float, float, float]:
+    def equivalent(self, fed_for: float = 0.0) -> tuple[float, float, float, float]:
         """Rate (kg/s), duration, diameter and temperature of the steady source with the same mass and mean square rate.
 
-        That keeps the toxic load for n = 2, and gives most weight to the strongest boiling.
+        That keeps the toxic load for n = 2, and gives most weight to the strongest boiling. It lasts at least the
+        seconds that the pool was ``fed_for``, and so gives off no more than came in.
         """
         times = np.union1d(0.0, self.time[self.time >= min(_SHORTEST_BURST, self.time[-1])])
         masses = np.diff(np.interp(times, self.time, self.evaporated))
@@ -68,6 +77,7 @@ class PoolHistory:
         if total <= 0:
             return 0.0, 0.0, 0.0, float(self.temperature[0])
         rate = float(masses @ (masses / np.diff(times))) / total
+        rate = min(rate, total / fed_for) if fed_for else rate
         weights = np.diff(self.evaporated) / total
         return rate, total / rate, float(weights @ self.diameter[1:]), float(weights @ self.temperature[1:])
 
@@ -102,12 +112,12 @@ def briscoe_shaw_pool(
     largest, least_depth = math.pi / 4 * spill.largest_diameter**2, LEAST_DEPTH[spill.surface]
     wetted, wetted_at = np.zeros(len(times)), np.zeros(len(times))
     mass = arrived = reached = evaporated = 0.0
-    flux = 1e-30
+    flux, arrivals = 1e-30, spill.arrivals(times[1:]).tolist()
     temperature = min(spill.temperature, liquid.boiling_point)
     rows = [(0.0, 0.0, temperature)]
     for step, (start, end) in enumerate(zip(times[:-1].tolist(), times[1:].tolist(), strict=True)):
         span = end - start
-        inflow = spill.mass * (min(end / spill.duration, 1) if spill.duration else 1) - arrived
+        inflow = arrivals[step] - arrived
         arrived += inflow
         if mass + inflow <= 1e-12 * spill.mass:
             break

@@ -17,7 +17,7 @@ class BritterMcQuaid(EffectModel):
 
     def effect(self, setting: Setting) -> Effect:
         """The whole release is taken as vapour, at its boiling point if it is a liquid."""
-        release, weather = setting.release, setting.weather
+        release, weather = setting.release.outdoors, setting.weather
         substance, air, wind = release.substance, weather.air, wind_at(weather, 10)
         temperature = release.cooled(air.pressure)
         density = float(ideal_gas_density(substance["molar_mass"], temperature, air.pressure))

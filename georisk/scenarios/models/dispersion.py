@@ -33,17 +33,17 @@ class Dispersion(EffectModel):
     is_toxic_cloud = needs_cloud = True
 
     def effect(self, setting: Setting) -> Effect:
-        substance, drifts = setting.release.substance, setting.drifts
+        substance, drifts = setting.release.substance, setting.toxic_drifts
         parts = [substance, *(part for part, _ in substance.parts)]
         toxic = setting.has_harm or any(probit_sets(part.name) or limits_of(part) for part in parts)
         longest = max((float(drift.feed.source.duration) for drift in drifts), default=0.0)
         usual = float(np.clip(longest, INSTANT, REFERENCE_AVERAGING)) if toxic or not substance.burns else INSTANT
-        return concentration(setting, self.averaging_time or usual)
+        return concentration(setting, self.averaging_time or usual, drifts)
 
 
-def concentration(setting: Setting, averaging_time: float) -> Effect:
+def concentration(setting: Setting, averaging_time: float, drifts: Sequence[Drift] | None = None) -> Effect:
     """A jet and its pool disperse apart, and their peaks are added as if they came together."""
-    release, weather, drifts = setting.release, setting.weather, setting.drifts
+    release, weather, drifts = setting.release.outdoors, setting.weather, setting.drifts if drifts is None else drifts
     clouds = [drift.cloud(averaging_time) for drift in drifts]
 
     @cache
@@ -92,7 +92,7 @@ def concentration(setting: Setting, averaging_time: float) -> Effect:
         Quantity.CONCENTRATION,
         f"dispersion over {figure(averaging_time)} s ({paths})",
         value,
-        duration=0.0 if release.rate is None and not release.is_pool else release.duration,
+        duration=0.0 if release.rate is None and not release.is_pool else release.lasts,
         check_distance=check_distance,
         gas_density=setting.gas_density,
         passage=passage,
@@ -128,7 +128,7 @@ def flammable_cloud(release: Release, drifts: Sequence[Drift], time: float | Non
     """The mass above the lower limit (kg), its centre (m downwind) and the time: that given, or when the mass is
     greatest.
     """
-    limit = release.substance["lfl"]
+    release, limit = release.outdoors, release.substance["lfl"]
     clouds = [(drift.cloud(), float(drift.feed.source.mass)) for drift in drifts]
     if not clouds:
         return 0.0, 0.0, time or 0.0

@@ -53,7 +53,7 @@ class GaussianPlume(EffectModel):
     is_toxic_cloud = True
 
     def effect(self, setting: Setting) -> Effect:
-        release, weather = setting.release, setting.weather
+        release, weather = setting.release.outdoors, setting.weather
         rate, molar_mass = release.flow("gaussian_plume"), release.substance["molar_mass"]
         density, spread = setting.gas_density, _spread(self, weather)
         if molar_mass / release.temperature > _DENSE * AIR_MOLAR_MASS / weather.air.temperature:

@@ -14,16 +14,20 @@ from georisk.scenarios.air import density_of, water_pressure_of, wind_at
 from georisk.scenarios.effect import Effect, Quantity, figure
 from georisk.scenarios.effect_model import EffectModel, Setting
 from georisk.scenarios.models.burning import BRIGHTEST_FLAME, heat_of, radiant_fraction_of
+from georisk.scenarios.source.release import FLAME_SECONDS
 from georisk.study.fields import PositiveShare
 
 
 class JetFire(EffectModel):
     radiation: Literal["multi_point", "api"] = "multi_point"
     radiant_fraction: PositiveShare | None = None
+    mass_fraction: PositiveShare = 1.0
+
+    follows_jet = True
 
     def effect(self, setting: Setting) -> Effect:
         release, weather = setting.release, setting.weather
-        substance, air, rate = release.substance, weather.air, release.flow("jet_fire")
+        substance, air, rate = release.substance, weather.air, release.flow("jet_fire") * self.mass_fraction
         power = rate * heat_of(substance, "jet_fire")
         if release.speed is None:
             raise InputError(
@@ -31,7 +35,7 @@ class JetFire(EffectModel):
             )
         if not 0.01 <= rate <= 300:
             caution(RANGE("jet-fire-rate"), "The jet fire correlations are used outside 0.01 to 300 kg/s.")
-        if release.is_liquid:
+        if release.is_liquid and self.mass_fraction == 1:
             caution(
                 RANGE("jet-fire-of-liquid"),
                 "The jet fire correlations are for gases. For a liquid, all of it is taken to burn in the jet.",
@@ -41,7 +45,7 @@ class JetFire(EffectModel):
                 INPUT("downward-jet-taken-level"),
                 "A jet that points down is treated as a level one, as the ground turns it.",
             )
-        speed, molar_mass = release.speed(), substance["molar_mass"]
+        speed, molar_mass = release.speed() * release.momentum, substance["molar_mass"]
         lean = np.array([np.cos(release.elevation), np.sin(release.elevation)])
         by_volume = float(stoichiometric_fraction(substance.oxygen_demand()))
         if self.radiation == "api":
@@ -62,7 +66,12 @@ class JetFire(EffectModel):
                 tip(length, rate, speed, wind, density) for tip in (jet.johnson_flame_tip, jet.chamberlain_flame_tip)
             )
             sources, weights, radii = jet.hankinson_sources(level, upright, release.elevation, release.height)
-        water = water_pressure_of(air)
+        water, duration = water_pressure_of(air), release.duration
+        if duration is not None:
+            grown, burning = map(float, jet.roberts_short_flame(length, rate, duration))
+            nozzle = np.array([0, 0, release.height])
+            sources, radii = nozzle + (sources - nozzle) * grown / length, radii * grown / length
+            length, power, duration = grown, power * duration / burning, burning
 
         def flux(x: Array, y: Array, z: float) -> Array:
             return np.minimum(
@@ -80,12 +89,12 @@ class JetFire(EffectModel):
         description = (
             f"jet fire ({self.radiation}) {np.degrees(release.elevation):.0f}° above level: "
             f"flame {figure(length)} m long, radiating {share:.2f} of {figure(power / 1e6)} MW"
-        )
+        ) + (f" for {figure(duration)} s" if duration and duration < FLAME_SECONDS else "")
         return Effect(
             Quantity.HEAT_FLUX,
             description,
             flux,
-            release.duration,
+            duration,
             bearing=release.bearing,
             check_distance=check_distance,
             is_compact=True,

@@ -32,10 +32,19 @@ class PoolFire(EffectModel):
     burning_rate: BurningRate | None = None
     emissive_power: HeatFlux | None = None
     radiant_fraction: PositiveShare | None = None
+    mass_fraction: PositiveShare = 1.0
+    late: StrictBool = False
+
+    @property
+    def needs_cloud(self) -> bool:  # type: ignore[override]
+        return self.late
 
     def effect(self, setting: Setting) -> Effect:
         release, weather = setting.release, setting.weather
-        flame, water = pool_flame(self, release, weather), water_pressure_of(weather.air)
+        # Until it is lit, a pool grows as far as evaporation lets it.
+        widths = [drift.feed.source.width for drift in setting.drifts if drift.feed.is_pool] if self.late else []
+        grown = float(max(widths, default=0.0)) * 2 / np.sqrt(np.pi)
+        flame, water = pool_flame(self, release, weather, grown), water_pressure_of(weather.air)
         radius = flame.diameter / 2
         axis = (flame.length * float(np.sin(flame.tilt)), 0.0, flame.length * float(np.cos(flame.tilt)))
         floor = release.height if release.is_pool else 0.0
@@ -74,13 +83,13 @@ class PoolFire(EffectModel):
             on_pool = (np.hypot(x, y) <= radius) & (z >= floor)
             return 1.0 * (on_pool | solid.contains(x, y, np.full(np.shape(x), z)))
 
-        burnt_in = release.mass and release.mass / (flame.burning_rate * np.pi * radius**2)
+        burnt_in = release.mass and release.mass * self.mass_fraction / (flame.burning_rate * np.pi * radius**2)
         description = (
             f"pool fire ({self.radiation}) {figure(flame.diameter)} m across, "
             f"burning {figure(flame.burning_rate)} kg/m2/s; "
             f"flame {figure(flame.length)} m long, tilted {np.degrees(flame.tilt):.0f}°, {strength}"
         )
-        duration = max(burnt_in or 0, release.duration or 0) or None
+        duration = max(burnt_in or 0, release.lasts or 0) or None
         centre = 0.0 if flame.tilt == 0 and flame.drag == 1 else None
         return Effect(
             Quantity.HEAT_FLUX,
@@ -106,13 +115,13 @@ class PoolFlame:
     heat_release: float
 
 
-def pool_flame(spec: PoolFire, release: Release, weather: WeatherClass) -> PoolFlame:
+def pool_flame(spec: PoolFire, release: Release, weather: WeatherClass, grown: float = 0.0) -> PoolFlame:
     substance, air = release.substance, weather.air
     heat = heat_of(substance, "pool_fire")
     if not release.is_liquid:
         raise InputError("pool_fire needs a liquid, but the source gives a gas. Use a pool or a liquid source.")
     burning = _burning_rate(spec, release, air)
-    diameter = _burning_diameter(release, burning, air)
+    diameter = _burning_diameter(release, burning, air, spec.mass_fraction, grown)
     pool.check_pool_fire_range(diameter)
     wind, density, power = wind_at(weather, 10), density_of(air), burning * heat * np.pi / 4 * diameter**2
 
@@ -165,10 +174,10 @@ def estimated_burning_rate(substance: Substance, temperature: float, ambient: fl
     return float(pool.burgess_burning_rate(substance["heat_of_combustion"], latent, warming))
 
 
-def _burning_diameter(release: Release, burning: float, air: Air) -> float:
+def _burning_diameter(release: Release, burning: float, air: Air, share: float, grown: float) -> float:
     if release.is_pool:
         return release.pool_diameter
-    spilled = 1 - release.flashed(air.pressure)
+    spilled = (1 - release.flashed(air.pressure)) * share
     if spilled <= 0:
         raise InputError("pool_fire needs a pool, but all of this liquid flashes. Use a fireball or a jet_fire.")
     largest = release.pool_diameter
@@ -178,9 +187,9 @@ def _burning_diameter(release: Release, burning: float, air: Air) -> float:
         # The lesser of Mudan's (1984) spreading fire and the film in which the liquid would come to rest.
         spreading = 2 * (volume**3 * GRAVITY * (density / burning) ** 2) ** (1 / 8)
         largest = min(largest, spreading, np.sqrt(4 * volume / (np.pi * LEAST_DEPTH[release.surface])))
-    return float(
-        largest if release.rate is None else min(largest, pool.equilibrium_diameter(release.rate * spilled, burning))
-    )
+    if release.rate is None:
+        return float(largest)
+    return float(min(largest, max(pool.equilibrium_diameter(release.rate * spilled, burning), grown)))
 
 
 def emissive_power(spec: PoolFire, substance: Substance, flame: PoolFlame) -> float:

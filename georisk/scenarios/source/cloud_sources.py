@@ -1,21 +1,22 @@
 """From a release to the clouds that it feeds: what is airborne at once, and the vapour of its pool."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from georisk.constants import AIR_MOLAR_MASS, GAS_CONSTANT
-from georisk.findings import INPUT, RANGE, InputError, caution
+from georisk.findings import INPUT, RANGE, caution
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
 from georisk.physics.dispersion.source import ENDLESS, CloudSource
-from georisk.physics.release import pools
+from georisk.physics.release.gases import ideal_gas_density
+from georisk.physics.release.outflow import Outflow
 from georisk.scenarios.air import density_of, wind_at
 from georisk.scenarios.effect import figure
 from georisk.scenarios.source.release import Release, heat_to_vapour, volatility
+from georisk.scenarios.source.spills import evaporation
 from georisk.weather.conditions import Air, WeatherClass
-
-# How long a pool is followed, in seconds, unless the release lasts longer.
-POOL_HORIZON = 3600.0
 
 # Volumes of air that the burst of a flashing liquid draws in (CCPS 2000), in full from this flash on.
 _BURST_DILUTION, _FULL_BURST = 10.0, 0.1
@@ -30,36 +31,82 @@ _CHEMISTRY = {
 }
 
 
+# Seconds within which a spike in the rate is lost along the wind, before it has gone far enough to be toxic.
+_BLUR = 20.0
+
+
 @dataclass(frozen=True)
 class Feed:
     source: CloudSource
     description: str
+    is_pool: bool = False
 
 
-def feeds_of(release: Release, weather: WeatherClass) -> list[Feed]:
+class Dose(NamedTuple):
+    """A toxic load goes with the n-th power of concentration, for at most so many seconds."""
+
+    n: float
+    longest: float
+
+
+class _Airborne(NamedTuple):
+    """As a steady source. ``vapour`` is its share of that mass."""
+
+    mass: float
+    duration: float
+    temperature: float
+    vapour: float
+    speed: Callable[[], float] | None
+
+
+def feeds_of(release: Release, weather: WeatherClass, dose: Dose | None = None) -> list[Feed]:
+    """A rate that changes becomes a steady one with the same mass, and the same ``dose`` or else flammable reach."""
+    assumption, release = release.assumption, release.outdoors
     air, substance = weather.air, release.substance
-    if release.assumption:
-        caution(INPUT("liquid-state-assumed"), release.assumption)
+    if assumption:
+        caution(INPUT("liquid-state-assumed"), assumption)
     for name in sorted({part.like or part.name for part, _ in ((substance, 1), *substance.parts)} & set(_CHEMISTRY)):
         caution(
             RANGE("dispersion-ignores-chemistry"),
             f"Dispersion ignores the chemistry of {name}, which {_CHEMISTRY[name]}.",
         )
-    if release.bearing is not None:
-        caution(
-            INPUT("dispersion-ignores-bearing"),
-            "Dispersion takes a level jet as pointing downwind, where it reaches farthest; its bearing is not used.",
-        )
     if release.is_pool and release.rate is not None:
         vapour = _pool_vapour(
             release, air, release.rate, release.duration or ENDLESS, release.pool_diameter, release.temperature
         )
-        return [Feed(vapour, "pool")]
+        return [Feed(vapour, "pool", is_pool=True)]
     airborne = 0.0 if release.is_pool else release.airborne(air.pressure)
-    feeds = [_airborne(release, air, airborne)] if airborne > 1e-9 else []
-    if airborne < 1 - 1e-9:
-        feeds += _pool(release, weather, 1 - airborne)
-    return feeds
+    feeds = [_airborne(release, air, _steady(release, weather, airborne, dose))] if airborne > 1e-9 else []
+    return feeds + (_pool(release, weather) if airborne < 1 - 1e-9 else [])
+
+
+def _steady(release: Release, weather: WeatherClass, airborne: float, dose: Dose | None) -> _Airborne:
+    ambient = weather.air.pressure
+    if release.history is None:
+        duration = 0.0 if release.rate is None else release.duration or ENDLESS
+        mass = airborne * (release.whole_mass("dispersion") if release.rate is None else release.rate * duration)
+        return _Airborne(mass, duration, release.cooled(ambient), release.flashed(ambient) / airborne, release.speed)
+    shares = release.airborne_shares
+    flow = replace(release.history.scaled(shares), vapour=release.history.vapour / np.maximum(shares, 1e-12))
+    if dose is not None:
+        rate = flow.blurred(_BLUR).worst(dose.longest).equivalent_rate(dose.n)
+    else:
+        rate = flow.peak_rate(_time_to_dilute(flow, release, weather))
+    temperature, vapour, speed = (flow.mean(each, 2) for each in (flow.temperature, flow.vapour, flow.speed))
+    return _Airborne(flow.mass, flow.mass / rate, temperature, vapour, lambda: speed)
+
+
+def _time_to_dilute(flow: Outflow, release: Release, weather: WeatherClass) -> float:
+    """Half the seconds in which gas drifts to its lower limit: what leaves within that time forms one plume.
+
+    The reach is taken as ten times the side of the square through which the wind would carry the mixture.
+    """
+    substance, air, wind = release.substance, weather.air, wind_at(weather, 10)
+    lean = (substance.get("lfl") or 0.02) * ideal_gas_density(substance["molar_mass"], air.temperature, air.pressure)
+    seconds = half = flow.time_of(flow.mass / 2)
+    for _ in range(3):
+        seconds = min(5 * float(np.sqrt(flow.peak_rate(seconds) / lean / wind)) / wind, half)
+    return seconds
 
 
 def _vapour_heat_capacity(release: Release, temperature: float, air: Air) -> float:
@@ -72,27 +119,30 @@ def _vapour_heat_capacity(release: Release, temperature: float, air: Air) -> flo
     return AIR_HEAT_CAPACITY if abs(temperature - air.temperature) < 0.5 else substance["gas_heat_capacity"]
 
 
-def _airborne(release: Release, air: Air, airborne: float) -> Feed:
-    substance, duration = release.substance, 0.0 if release.rate is None else release.duration or ENDLESS
-    mass = airborne * (release.whole_mass("dispersion") if release.rate is None else release.rate * duration)
-    temperature = release.cooled(air.pressure)
+def _airborne(release: Release, air: Air, steady: _Airborne) -> Feed:
+    substance, (mass, duration, temperature, vapour, jet_speed) = release.substance, steady
     capacity = _vapour_heat_capacity(release, temperature, air)
     source = CloudSource(mass, duration, substance["molar_mass"], temperature, capacity, release.height)
     description, volumes = "gas", 0.0
-    if release.is_liquid:
-        flashed, boiling = release.flashed(air.pressure), substance.boiling_point(air.pressure)
+    if release.is_liquid or vapour < 1 - 1e-9:
+        boiling = substance.boiling_point(air.pressure)
         source = replace(
             source,
-            liquid=max(1 - flashed / airborne, 0),
+            liquid=max(1 - vapour, 0),
             latent_heat=heat_to_vapour(substance, boiling),
             boiling_point=boiling,
             volatility=volatility(substance, boiling),
         )
-        description = f"{flashed:.0%} flashes, {airborne:.0%} stays airborne"
+        description = f"gas with {1 - vapour:.0%} of mist"
+    if release.is_liquid:
+        flashed = release.flashed(air.pressure)
+        description = f"{flashed:.0%} flashes, {release.airborne(air.pressure):.0%} stays airborne"
         if release.rate is None:
-            volumes = _BURST_DILUTION * min(flashed / _FULL_BURST, 1)
+            volumes = _BURST_DILUTION * min(release.sprayed(air.pressure) / _FULL_BURST, 1)
+    if release.history is not None:
+        description += f", as {figure(mass / duration)} kg/s for {figure(duration)} s"
     volumes = volumes if release.dilution is None else release.dilution
-    source = replace(source, air=volumes * AIR_MOLAR_MASS / substance["molar_mass"])
+    source = replace(source, air=volumes * AIR_MOLAR_MASS / substance["molar_mass"] + release.entrained)
     if release.rate is None:
         return Feed(replace(source, inertia=1.0), description)
     if release.direction is None:
@@ -103,57 +153,27 @@ def _airborne(release: Release, air: Air, airborne: float) -> Feed:
                 "A jet source would dilute sooner.",
             )
         return Feed(replace(source, width=(release.diameter or 0) * _SQUARE_OF_CIRCLE), description)
-    assert release.speed is not None
-    speed = release.speed()
+    assert jet_speed is not None
+    speed = jet_speed() * release.momentum / (1 + release.entrained)
     if release.direction != "down":
         along, up = speed * np.cos(release.elevation), speed * np.sin(release.elevation)
         return Feed(replace(source, inertia=1.0, speed_along=float(along), speed_up=float(up)), description)
     # A jet that points down loses its momentum on the ground, having taken in air on its way (Chen and Rodi 1980).
-    drawn_in = 0.177 * release.height * np.sqrt(density_of(air) * speed * duration / mass)
+    drawn_in = 0.177 * release.height * np.sqrt(density_of(air) * speed * duration / mass) + release.entrained
     return Feed(
         replace(source, height=0.0, air=float(drawn_in), width=0.4 * release.height),
         f"{description}, hitting the ground",
     )
 
 
-def _pool(release: Release, weather: WeatherClass, spilled: float) -> list[Feed]:
-    substance, air = release.substance, weather.air
-    if "sublimation_heat" in substance:
-        raise InputError(
-            f"{substance.name} cannot form a pool: at the air's pressure it is a solid or a gas. Give a rate."
-        )
-    boiling = substance.boiling_point(air.pressure)
-    start = min(release.temperature, boiling)
-    # The line that gives the vapour pressure runs through the boiling point and the pool's first temperature.
-    cool = min(start, 0.95 * boiling)
-    slope = float(np.log(air.pressure / substance.vapour_pressure(cool)) / (1 / cool - 1 / boiling))
-    density, capacity, latent = (
-        substance.at(key, start) for key in ("liquid_density", "liquid_heat_capacity", "latent_heat")
-    )
-    liquid = pools.Liquid(substance["molar_mass"], density, capacity, latent, boiling, slope)
-    if release.surface == "water" and (liquid.density >= 1000 or substance.atoms.keys() & {"N", "O", "F"}):
-        caution(
-            INPUT("spill-taken-to-float"),
-            f"{substance.name} may sink or dissolve in water, but is taken to float and stay apart.",
-        )
-    if release.is_pool:
-        # With no inventory the pool is a metre deep, and never runs dry.
-        mass = release.mass or liquid.density * np.pi / 4 * release.pool_diameter**2
-        feeding, until = 0.0, release.duration or POOL_HORIZON
-    elif release.rate is None:
-        mass, feeding, until = spilled * release.whole_mass("dispersion"), 0.0, POOL_HORIZON
-    else:
-        feeding = min(release.duration or POOL_HORIZON, 24 * POOL_HORIZON)
-        mass, until = spilled * release.rate * feeding, max(feeding, POOL_HORIZON)
-    spill = pools.Spill(mass, feeding, start, release.surface, release.pool_diameter, fills=release.is_pool)
-    history = pools.briscoe_shaw_pool(
-        spill, liquid, wind_at(weather, 10), air.temperature, air.pressure, _SUNSHINE[weather.stability], max(until, 1)
-    )
-    rate, duration, diameter, temperature = history.equivalent()
+def _pool(release: Release, weather: WeatherClass) -> list[Feed]:
+    air = weather.air
+    history, fed_for = evaporation(release, air, wind_at(weather, 10), _SUNSHINE[weather.stability])
+    rate, duration, diameter, temperature = history.equivalent(fed_for)
     if rate < 1e-12:
         return []
     description = f"pool of {figure(diameter)} m giving {figure(rate)} kg/s for {figure(duration)} s"
-    return [Feed(_pool_vapour(release, air, rate, duration, diameter, temperature), description)]
+    return [Feed(_pool_vapour(release, air, rate, duration, diameter, temperature), description, is_pool=True)]
 
 
 def _pool_vapour(

@@ -1,13 +1,19 @@
 """What an incident lets out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from georisk.arrays import Array, Values
 from georisk.findings import InputError
 from georisk.physics.release import flashing
+from georisk.physics.release.outflow import Outflow
 from georisk.substances import Substance
+
+FLAME_SECONDS = 20.0
+_EVAPORATES_FROM = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +24,12 @@ class Release:
     ``speed`` gives the jet's once it has expanded; it is worked out only if asked for, as it needs more properties.
     ``elevation`` is the jet's angle above the level, in radians.
     ``pool_diameter`` is a pool source's own, or the most that a bund lets a spill reach.
+
+    A release with a ``history`` has the ``rate`` that stands for its first seconds, and the ``duration`` in which that
+    would let all of it out. ``momentum`` is the share of the jet's that a crater or an obstacle leaves it, and
+    ``entrained`` the air (kg/kg) that it has drawn in there. ``is_aimless`` is for a jet that may point any way.
+    One ``indoors`` burns as it is, but its cloud is what leaves the room. A spray that ``evaporates`` has its boiling
+    point, its flash for each kelvin, and how far below the boiling point, as a flash, it starts to.
     """
 
     substance: Substance
@@ -41,6 +53,23 @@ class Release:
     rainout: str = "devaull_king"
     dilution: float | None = None
     assumption: str | None = None
+    inventory: float | None = None
+    history: Outflow | None = None
+    momentum: float = 1.0
+    entrained: float = 0.0
+    is_aimless: bool = False
+    indoors: "Indoors | None" = None
+    evaporates: tuple[float, float, float] | None = None
+
+    @property
+    def outdoors(self) -> "Release":
+        """What reaches the open air."""
+        return self if self.indoors is None else self.indoors.vented
+
+    @property
+    def lasts(self) -> float | None:
+        """Seconds, to its true end."""
+        return self.duration if self.history is None else self.history.duration
 
     def flow(self, model: str) -> float:
         if self.rate is None:
@@ -54,7 +83,9 @@ class Release:
         return self.mass
 
     def flashed(self, ambient: float) -> float:
-        """The part of a liquid that turns to vapour as it leaves."""
+        """The part of a liquid that turns to vapour as it leaves, at first."""
+        if self.history is not None and self.is_liquid:
+            return float(self.history.vapour[0])
         return flash_fraction(self.substance, self.temperature, ambient) if self.is_liquid else 1.0
 
     def cooled(self, ambient: float) -> float:
@@ -65,7 +96,57 @@ class Release:
         """The part that does not reach the ground as liquid."""
         if not self.is_liquid or "sublimation_heat" in self.substance:
             return 1.0
-        return float(flashing.AIRBORNE_FRACTIONS[self.rainout](self.flashed(ambient)))
+        if self.history is not None:
+            return self.history.scaled(self.airborne_shares).mass / self.history.mass
+        return float(flashing.AIRBORNE_FRACTIONS[self.rainout](self.sprayed(ambient)))
+
+    def sprayed(self, ambient: float) -> float:
+        """The flash that decides how it rains out and burns, at first."""
+        return float(self._as_spray(self.flashed(ambient), self.temperature))
+
+    def _as_spray(self, flashed: Values, temperature: Values) -> Values:
+        if self.evaporates is None:
+            return flashed
+        boiling, per_kelvin, onset = self.evaporates
+        short = np.where(flashed > 0, 0.0, np.maximum(boiling - temperature, 0) * per_kelvin)
+        return np.minimum(flashing.sprayed_fraction(flashed - short, onset), 1.0)
+
+    def as_spray(self, ambient: float) -> "Release":
+        """A liquid that is thrown out starts to stay airborne from a third of the air's pressure."""
+        substance = self.substance
+        if not self.is_liquid or "vapour_pressure" not in substance or "sublimation_heat" in substance:
+            return self
+        boiling, first = substance.boiling_point(ambient), substance.boiling_point(_EVAPORATES_FROM * ambient)
+        if self.temperature <= first:
+            return self
+        per_kelvin = substance.at("liquid_heat_capacity", boiling) / substance.at("latent_heat", boiling)
+        return replace(self, evaporates=(boiling, per_kelvin, (boiling - first) * per_kelvin))
+
+    @property
+    def airborne_shares(self) -> Array:
+        """At each time of its history."""
+        assert self.history is not None
+        rule = self.rainout if self.is_liquid and "sublimation_heat" not in self.substance else "none"
+        return np.asarray(
+            flashing.AIRBORNE_FRACTIONS[rule](self._as_spray(self.history.vapour, self.history.temperature))
+        )
+
+    def following(self, history: Outflow) -> "Release":
+        """A flame's dose goes with nearly the square of its rate, for as long as anyone stands in its heat."""
+        first = history.until(FLAME_SECONDS)
+        rate, speed = first.equivalent_rate(2), first.mean(first.speed, 2)
+        return replace(
+            self, history=history, rate=rate, mass=history.mass, duration=history.mass / rate, speed=lambda: speed
+        )
+
+
+class Indoors(NamedTuple):
+    """``fuel`` is the most that the room holds at once (kg), at a volume fraction of ``concentration``."""
+
+    vented: Release
+    volume: float
+    concentration: float
+    fuel: float
 
 
 def flash_fraction(substance: Substance, temperature: float, ambient: float, form: str = "linear") -> float:

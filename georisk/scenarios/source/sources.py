@@ -1,25 +1,63 @@
 """From a study's ``source`` to its release."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from georisk.constants import GRAVITY
-from georisk.findings import INPUT, RANGE, UNDERSTATED, InputError, caution
+from georisk.findings import INPUT, RANGE, UNDERSTATED, Caution, InputError, caution, cautions_to
 from georisk.physics.release import discharge, flashing
-from georisk.scenarios.source.gas_flow import expanded_speed, gas_flow, is_liquid_at
+from georisk.physics.release.nozzle import Hole
+from georisk.physics.release.pipeline import cleaver_crater
+from georisk.physics.release.vessel import Vessel, haque_blowdown
+from georisk.scenarios.source.gas_flow import expanded_speed, gas_flow
+from georisk.scenarios.source.indoors import in_room
+from georisk.scenarios.source.pipes import pipe_outflow, pipeline_outflow
 from georisk.scenarios.source.release import Release
+from georisk.scenarios.source.spills import bunded
+from georisk.scenarios.source.state import Stored, is_liquid_at
+from georisk.scenarios.source.vessels import vessel_outflow
 from georisk.study import sources
 from georisk.substances import Substance
 from georisk.weather.conditions import Air
 
 _LARGEST_USUAL_HOLE = 1.5
+# The share of its momentum that a jet keeps when it hits something: Phast's default, as recalled.
+_IMPINGED_MOMENTUM = 0.25
 
 
-def release_from(source: sources.Source, substance: Substance, air: Air) -> Release:
-    release = _common(source, substance, air)
+def release_from(
+    source: sources.Source, substance: Substance, air: Air, stopped_after: float | None = None, impinged: bool = False
+) -> Release:
+    """It may be shut off after so many seconds, and its jet may hit something."""
+    release, heard = _unhindered(source, substance, air)
+    for each in heard:
+        caution(each.tag, each)
+    if stopped_after is not None:
+        release = _stopped(release, stopped_after)
+    if impinged:
+        if release.direction is None:
+            raise InputError("impinged needs a source with an opening, but this has none. Remove it.")
+        release = replace(release, momentum=release.momentum * _IMPINGED_MOMENTUM, is_aimless=False, bearing=None)
+    if isinstance(source, sources.Spilling):
+        release = bunded(release, source, air)
+    return release if source.room is None else in_room(release, source.room, air)
+
+
+@lru_cache(maxsize=2048)
+def _unhindered(source: sources.Source, substance: Substance, air: Air) -> tuple[Release, list[Caution]]:
+    """Kept, as an incident's event tree and each of its outcomes all need it."""
+    heard: list[Caution] = []
+    with cautions_to(heard.append):
+        release = _of_its_type(source, _common(source, substance, air), air)
+        return release.as_spray(air.pressure) if getattr(source, "spray", False) else release, heard
+
+
+def _of_its_type(source: sources.Source, release: Release, air: Air) -> Release:
     match source:
+        case sources.Vessel() | sources.Pipe() | sources.Pipeline():
+            return _falling(source, release, air)
         case sources.Instantaneous():
             release = _instantaneous(source, release, air)
         case sources.Continuous():
@@ -37,17 +75,43 @@ def release_from(source: sources.Source, substance: Substance, air: Air) -> Rele
         case sources.Pool():
             release = _pool(source, release, air)
     if release.is_liquid:
-        substance.require_liquid(release.temperature)
+        release.substance.require_liquid(release.temperature)
     return (
         release if isinstance(source, sources.Instantaneous) else _limited(release, source.duration, source.inventory)
     )
 
 
-def stopped(release: Release, seconds: float) -> Release:
-    """The same release, if it is shut off after so long."""
+def _falling(source: sources.Vessel | sources.Pipe | sources.Pipeline, release: Release, air: Air) -> Release:
+    stored, volume = Stored.of(source, release.substance, air), None
+    if isinstance(source, sources.Vessel):
+        history, inventory, volume = vessel_outflow(source, stored)
+        what = "vessel emptying"
+    elif isinstance(source, sources.Pipe):
+        (history, inventory), what = pipe_outflow(source, stored), "pipe with its feed"
+    else:
+        (history, inventory), what = pipeline_outflow(source, stored), "pipeline from both ends"
+        if source.buried:
+            momentum, entrained = cleaver_crater(((source.hole or source.diameter) / source.diameter) ** 2)
+            release = replace(release, momentum=float(momentum), entrained=float(entrained))
+        what = ("pipeline through a hole" if (source.hole or np.inf) < source.diameter else what) + (
+            ", buried" if source.buried else ""
+        )
+    if not history.mass > 0:
+        raise InputError(
+            f"nothing flows out: the pressure, {stored.pressure:g} Pa absolute, is not above the air's, and no liquid "
+            "stands over the hole. A bare number is Pa absolute; write it like 5.3 barg."
+        )
+    state = {"is_liquid": stored.is_liquid, "pressure": stored.pressure, "temperature": stored.temperature}
+    release = replace(release, method=f"{what} ({stored.description})", inventory=inventory, volume=volume, **state)  # type: ignore[arg-type]
+    return release.following(history)
+
+
+def _stopped(release: Release, seconds: float) -> Release:
     if release.rate is None:
         raise InputError("stopped_after needs a source with a rate, but this has none. Remove it.")
-    return _limited(release, seconds, release.mass)
+    if release.history is not None:
+        return release.following(release.history.until(seconds))
+    return replace(_limited(release, seconds, release.mass), inventory=release.inventory)
 
 
 def _common(source: sources.Source, substance: Substance, air: Air) -> Release:
@@ -61,7 +125,9 @@ def _common(source: sources.Source, substance: Substance, air: Air) -> Release:
                 INPUT("very-large-hole"),
                 f"The hole is {source.diameter:g} m across. A bare number is metres; write mm if that was meant.",
             )
-        release = replace(release, diameter=source.diameter, direction=source.direction, bearing=source.bearing)
+        release = replace(release, diameter=source.diameter, direction=source.direction)
+        is_aimless = isinstance(source.bearing, str)
+        release = replace(release, is_aimless=is_aimless, bearing=None if is_aimless else source.bearing)  # type: ignore[arg-type]
         release = replace(
             release, elevation=float(np.radians(90 if source.direction == "vertical" else source.elevation or 0))
         )
@@ -71,15 +137,17 @@ def _common(source: sources.Source, substance: Substance, air: Air) -> Release:
             if isinstance(source, sources.Instantaneous)
             else "kletz"
             if release.direction == "down"
+            else "tapered"
+            if isinstance(source, sources.Contained)
             else "devaull_king"
         )
-        bund = np.sqrt(4 * (source.bund_area or np.inf) / np.pi)
-        release = replace(release, pool_diameter=float(bund), surface=source.surface, rainout=source.rainout or usual)
+        release = replace(release, surface=source.surface, rainout=source.rainout or usual)
     return release
 
 
 def _limited(release: Release, duration: float | None, inventory: float | None) -> Release:
     """The release ends when it is stopped or runs out."""
+    release = replace(release, inventory=release.inventory or inventory)
     if release.rate is None:
         return replace(release, duration=duration, mass=inventory)
     if inventory is not None:
@@ -99,7 +167,7 @@ def _driving_pressure(release: Release, air: Air, head: float = 0.0) -> float:
 
 def _instantaneous(source: sources.Instantaneous, release: Release, air: Air) -> Release:
     substance, temperature = release.substance, release.temperature
-    release = replace(release, method="instantaneous", mass=source.mass, volume=source.volume)
+    release = replace(release, method="instantaneous", mass=source.mass, inventory=source.mass, volume=source.volume)
     if source.phase is not None:
         return replace(release, is_liquid=source.phase == "liquid")
     if release.pressure is not None:
@@ -181,18 +249,19 @@ def _gas_hole(source: sources.GasHole, release: Release, air: Air) -> Release:
     flow = gas_flow(release.substance, _driving_pressure(release, air), release.temperature, air.pressure)
     area = source.discharge_coefficient * float(discharge.circle_area(source.diameter))
     release = replace(release, method=flow.method, rate=flow.flux * area, speed=lambda: flow.speed)
-    volume = source.volume or (source.inventory and source.inventory / float(flow.path.density[0]))
+    volume = source.volume or (source.inventory and source.inventory / flow.density)
     if not volume:
         return _limited(release, source.duration, None)
-    history = flow.blowdown(volume, area)
-    released = float(np.interp(source.duration or np.inf, history["time"], history["released"]))
+    mass, coefficient = volume * flow.density, source.discharge_coefficient
+    hole = Hole(source.diameter, coefficient, coefficient)
+    released = haque_blowdown(flow.fluid, Vessel(volume, 0.0), hole, mass, flow.entropy, 0.0, air.pressure).outflow
     if source.duration is None:
         # What the cold gas leaves behind follows as it warms.
-        released = max(
-            released, volume * float(flow.path.density[0]) * (1 - air.pressure / float(flow.path.pressure[0]))
-        )
+        most = max(released.mass, mass * (1 - air.pressure / float(flow.path.pressure[0])))
+    else:
+        most = float(released.released_by(source.duration))
     method = f"{flow.method}, at its first rate until the vessel has blown down"
-    return _limited(replace(release, method=method, volume=volume), source.duration, released)
+    return _limited(replace(release, method=method, volume=volume, inventory=mass), source.duration, most)
 
 
 def _two_phase_hole(source: sources.TwoPhaseHole, release: Release, air: Air) -> Release:
