@@ -4,6 +4,9 @@ import numpy as np
 
 from georisk.arrays import Values
 
+# The corner at the boiling point is rounded over this part of the way down to where evaporation starts.
+_ROUNDING = 4.0
+
 
 def leung_omega(temperature: Values, density: Values, heat_capacity: Values, pressure: Values, slope: Values) -> Values:
     """How fast a boiling liquid swells as its pressure falls (Leung 1986).
@@ -62,7 +65,9 @@ def sprayed_fraction(superheat: Values, onset: Values) -> Values:
     it starts to evaporate. georisk's own rounding of the corner at the boiling point, where the CCPS tests (Johnson
     and Woodward 1999) already found much of a volatile jet airborne.
     """
-    return np.where(superheat >= onset, superheat, np.maximum(superheat + onset, 0) ** 2 / (4 * onset))
+    width = onset / _ROUNDING
+    rounded = width * (np.logaddexp(0, superheat / width) - np.logaddexp(0, -_ROUNDING))
+    return np.maximum(rounded, np.maximum(superheat, 0))
 
 
 def kletz_airborne_fraction(flashed: Values) -> Values:

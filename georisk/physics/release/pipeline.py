@@ -36,7 +36,7 @@ class Line(NamedTuple):
 
     @property
     def fall(self) -> float:
-        return self.diameter + min(_SLOPE * self.length, _MOST_FALL)
+        return self.diameter + np.minimum(_SLOPE * self.length, _MOST_FALL)
 
 
 def riemann_decompression(isentrope: Expansion) -> tuple[Array, Array, Array]:
@@ -89,9 +89,16 @@ def _lost(path: Expansion, line: Line, flux: Array) -> tuple[Array, Array]:
     return lost, np.interp(upstream, path.thrust, path.pressure)
 
 
-def darcy_draining_rate(line: Line, density: float, head: float) -> float:
-    """The flow (kg/s) of liquid that runs out of a line under its own weight."""
-    return density * line.area * float(np.sqrt(2 * GRAVITY * head / (1 + line.resistance)))
+def darcy_draining(line: Line, density: float, mass: float) -> tuple[Array, Array]:
+    """How so much liquid runs out under its own weight: the mass that has left, and the rate (kg/s) then.
+
+    It is driven by the fall of the length that has emptied, and held back by that length's friction.
+    """
+    steps = density * line.area * line.diameter * np.append(0, np.geomspace(1, 1e8, 70))
+    released = np.append(steps[steps < mass], mass)
+    emptied = line._replace(length=np.minimum(released / (density * line.area), line.length))  # type: ignore[arg-type]
+    speed = np.sqrt(2 * GRAVITY * emptied.fall / (1 + emptied.resistance))
+    return released, density * line.area * np.minimum.accumulate(speed)
 
 
 def cleaver_crater(share_of_bore: Values) -> tuple[Values, Values]:

@@ -18,6 +18,9 @@ _GROUND_EFFUSIVITY = 1690.0
 # W/m2/K from water to a liquid on it. It gives LNG its measured boil-off of about 0.17 kg/m2/s.
 _WATER_TRANSFER = 500.0
 _AIR_HEAT_PER_VOLUME = 1230.0
+# A cold liquefied gas boils once this depth (m) has warmed. Stirring all of a deep pool would let one kelvin of
+# subcooling hold its cloud back for many minutes.
+_WARMED_DEPTH = 0.1
 _STEPS = 60
 _SHORTEST_BURST = 10.0
 
@@ -146,7 +149,8 @@ def briscoe_shaw_pool(
         diameter = math.sqrt(4 * area / math.pi)
         transfer = float(mackay_matsugu_transfer(wind_speed, diameter)) * area
         conductance += transfer * _AIR_HEAT_PER_VOLUME
-        inertia = mass * liquid.heat_capacity / span
+        stirred = min(mass, _WARMED_DEPTH * area * liquid.density) if liquid.boiling_point < air_temperature else mass
+        inertia = stirred * liquid.heat_capacity / span
         supply = conductance * air_temperature + inertia * temperature + sunshine * area
         saturated = transfer * liquid.molar_mass * pressure / (GAS_CONSTANT * air_temperature)
         temperature, rate = _heat_balance(liquid, supply, conductance + inertia, saturated)

@@ -133,7 +133,8 @@ def haque_blowdown(
         entropy = (mass * entropy - leaving * leaving_entropy + heat / temperature) / left
         mass, taken = left, taken + heat
     released, rates, pressures, enthalpies, speeds, inside = np.array(rows).T
-    outflow = Outflow.by_mass(released, rates, pressures, *fluid.flashed(enthalpies, ambient), speeds)
+    # The table is too coarse to tell a rate that rises a little from one that holds.
+    outflow = Outflow.by_mass(released, np.minimum.accumulate(rates), pressures, *fluid.flashed(enthalpies, ambient), speeds)
     return Emptying(outflow, np.interp(outflow.released, released, inside))
 
 

@@ -24,6 +24,8 @@ _BURST_DILUTION, _FULL_BURST = 10.0, 0.1
 _SUNSHINE = {"A": 600.0, "B": 500.0, "C": 350.0, "D": 100.0, "E": 0.0, "F": 0.0}
 _SQUARE_OF_CIRCLE = np.sqrt(np.pi) / 2
 _GENTLE_SPEED = 30.0
+# Droplets take no room in the model, so a spray with less vapour than this (kg/kg) starts with air for the rest.
+_LEAST_GAS = 0.1
 _CHEMISTRY = {
     "hydrogen fluoride": "forms chains of molecules, which makes it denser and colder, and heats up with moist air",
     "nitrogen dioxide": "pairs up into N2O4, which makes it denser",
@@ -142,7 +144,8 @@ def _airborne(release: Release, air: Air, steady: _Airborne) -> Feed:
     if release.history is not None:
         description += f", as {figure(mass / duration)} kg/s for {figure(duration)} s"
     volumes = volumes if release.dilution is None else release.dilution
-    source = replace(source, air=volumes * AIR_MOLAR_MASS / substance["molar_mass"] + release.entrained)
+    carrier = max(_LEAST_GAS - vapour, 0)
+    source = replace(source, air=max(volumes * AIR_MOLAR_MASS / substance["molar_mass"] + release.entrained, carrier))
     if release.rate is None:
         return Feed(replace(source, inertia=1.0), description)
     if release.direction is None:
@@ -161,7 +164,7 @@ def _airborne(release: Release, air: Air, steady: _Airborne) -> Feed:
     # A jet that points down loses its momentum on the ground, having taken in air on its way (Chen and Rodi 1980).
     drawn_in = 0.177 * release.height * np.sqrt(density_of(air) * speed * duration / mass) + release.entrained
     return Feed(
-        replace(source, height=0.0, air=float(drawn_in), width=0.4 * release.height),
+        replace(source, height=0.0, air=max(float(drawn_in), carrier), width=0.4 * release.height),
         f"{description}, hitting the ground",
     )
 

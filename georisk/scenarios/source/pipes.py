@@ -10,7 +10,7 @@ from georisk.findings import INPUT, InputError, caution
 from georisk.physics.release import nozzle
 from georisk.physics.release.nozzle import RELAXATION_LENGTH, Flux, Hole
 from georisk.physics.release.outflow import Outflow, fastest_first, side_by_side, slower_of
-from georisk.physics.release.pipeline import Line, darcy_draining_rate, webber_line_emptying
+from georisk.physics.release.pipeline import Line, darcy_draining, webber_line_emptying
 from georisk.scenarios.source.state import Stored
 from georisk.scenarios.source.vessels import USUAL_FILL, emptied, hole_of, plain_vessel
 from georisk.study import sources
@@ -131,9 +131,9 @@ def _draining(stored: Stored, line: Line, section: Line) -> list[Outflow]:
         return []
     path = stored.isenthalp()
     mass = line.area * line.length * float((1 - path.vapour[-1]) / path.volume[-1])
-    rate = darcy_draining_rate(section, stored.density, section.fall)
+    released, rate = darcy_draining(section, stored.density, mass)
     speed = rate / stored.density / line.area
-    return [Outflow.steady(rate, mass / rate, stored.ambient, *stored.flashed, speed)] if mass > 0 else []
+    return [Outflow.by_mass(released, rate, stored.ambient, *stored.flashed, speed)] if mass > 0 else []
 
 
 def _leaking(stored: Stored, line: Line, hole: Hole, duration: float | None) -> Outflow:

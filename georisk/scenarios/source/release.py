@@ -13,7 +13,7 @@ from georisk.physics.release.outflow import Outflow
 from georisk.substances import Substance
 
 FLAME_SECONDS = 20.0
-_EVAPORATES_FROM = 1 / 3
+_EVAPORATES_FROM = 1 / 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class Release:
         return np.minimum(flashing.sprayed_fraction(flashed - short, onset), 1.0)
 
     def as_spray(self, ambient: float) -> "Release":
-        """A liquid that is thrown out starts to stay airborne from a third of the air's pressure."""
+        """A liquid that is thrown out starts to stay airborne from a sixth of the air's pressure."""
         substance = self.substance
         if not self.is_liquid or "vapour_pressure" not in substance or "sublimation_heat" in substance:
             return self
