@@ -138,7 +138,7 @@ def validate(
         "validation.png"
     ),
 ) -> None:
-    """Score the default models against field trials, beside other models' published scores."""
+    """Score the default models against field and release trials, beside other models' published scores."""
     from georisk.export.figures.diagrams import observed_against_predicted
     from georisk.export.figures.png import save_png
     from georisk.validation import trials
@@ -149,10 +149,12 @@ def validate(
     pairs, rows = trials.all_pairs(folder), []
     save_png(observed_against_predicted(pairs), plot)
     for name, group in pairs.groupby("set", sort=False):
-        rows.append([name, *cells(trials.scores(group))])
-        rows += [[f"  {trial}", *cells(trials.scores(part))] for trial, part in group.groupby("trial", sort=False)]
-    terminal.show_table(("georisk", "n", "MG", "VG", "FAC2"), rows, numeric={1, 2, 3, 4})
-    print()
+        for label, part in [(name, group), *((f"  {t}", part) for t, part in group.groupby("trial", sort=False))]:
+            score = trials.scores(part)
+            rows.append([label, *cells(score), f"{score['within 25 %']:.2f}"])
+    terminal.show_table(("georisk", "n", "MG", "VG", "FAC2", "Within 25 %"), rows, numeric={1, 2, 3, 4, 5})
     published = [[row["model"], row["data"], *cells(row)] for row in trials.published_scores(folder).to_dict("records")]
-    terminal.show_table(("Published", "Trials", "n", "MG", "VG", "FAC2"), published, numeric={2, 3, 4, 5})
+    if published:
+        print()
+        terminal.show_table(("Published", "Trials", "n", "MG", "VG", "FAC2"), published, numeric={2, 3, 4, 5})
     print(f"\nMG is observed over predicted. The plot is {plot.resolve()}")

@@ -20,7 +20,7 @@ _STAGES = 4
 # A stage is not set apart until the cloud is this many metres long.
 _SHORTEST_STAGE = 10.0
 _LATEST = 3600.0
-_DRIFTS_ON = 1.08
+_LONGER = 1.08
 
 
 class BlastRule(NamedTuple):
@@ -55,13 +55,14 @@ def staged_cloud(release: Release, drifts: Sequence[Drift], height: float, air: 
     steps = max(min(_STAGES, int(reach[-1] / _SHORTEST_STAGE)), 1)
     stage_of = np.where(areas > 0, np.ceil(reach / reach[-1] * steps - 0.05).clip(1), 0)
     members = [np.flatnonzero(stage_of == stage) for stage in np.unique(stage_of[areas > 0])]
-    # A cloud that drifts on as it shrinks has a last stage, at its farthest.
-    tips, last = np.hypot(x, y).max(axis=1) * (areas > 0), members[-1]
-    widest, farthest = last[areas[last].argmax()], last[tips[last].argmax()]
-    if drifts_on := farthest > widest and tips[farthest] > _DRIFTS_ON * tips[widest]:
-        members[-1:] = last[last < farthest], last[last >= farthest]
     largest = [int(rows[areas[rows].argmax()]) for rows in members]
-    largest[-1] = int(farthest) if drifts_on else largest[-1]
+    # A cloud that is much longer at another time than when it is largest has a stage for each.
+    tips, last = np.hypot(x, y).max(axis=1) * (areas > 0), members[-1]
+    farthest = int(last[tips[last].argmax()])
+    if tips[farthest] > _LONGER * tips[largest[-1]]:
+        largest[-1:] = sorted((largest[-1], farthest))
+        is_earlier = last < sum(largest[-2:]) / 2
+        members[-1:] = last[is_earlier], last[~is_earlier]
     histories = [
         flammable_history(cloud, float(drift.feed.source.mass), limit, times[largest])
         for cloud, drift in zip(clouds, drifts, strict=True)

@@ -1,34 +1,21 @@
 """Each set of trials as pairs of observed and predicted values."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from georisk.findings import Findings, InputError
+from georisk.findings import Findings, cautions_to
 from georisk.physics.fire.fireball import roberts_fireball
 from georisk.physics.release.gases import ideal_gas_density
 from georisk.scenarios.distances import effects_at_points
 from georisk.study.loading import load_study
-
-Pairs = Iterator[tuple[str, Any, Any]]
+from georisk.validation import releases
+from georisk.validation.tables import Pairs, known, table
 
 # The shortest time over which the trials' sensors gave a peak, in seconds.
 _PEAK = 1.0
-
-
-def _table(folder: Path, name: str) -> pd.DataFrame:
-    try:
-        return pd.read_csv(folder / f"{name}.csv")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{folder / name}.csv cannot be read ({error}). Name the folder of trial data.") from None
-
-
-def _known(**values: Any) -> dict[str, Any]:
-    """An empty cell is left to georisk's default."""
-    return {key: value for key, value in values.items() if not pd.isna(value)}
 
 
 def _weather(row: Any, stability: dict[str, Any], wind: float) -> dict[str, Any]:
@@ -38,8 +25,8 @@ def _weather(row: Any, stability: dict[str, Any], wind: float) -> dict[str, Any]
         "relative_humidity": "relative_humidity_frac",
     }
     columns |= {"roughness": "z0_m", "wind_height": "wind_height_m"}
-    known = _known(**{key: getattr(row, column, None) for key, column in columns.items()})
-    return known | {"classes": [{"id": "trial", "wind_speed": wind, "probability": 1} | stability]}
+    given = known(**{key: getattr(row, column, None) for key, column in columns.items()})
+    return given | {"classes": [{"id": "trial", "wind_speed": wind, "probability": 1} | stability]}
 
 
 def _predicted(
@@ -59,8 +46,8 @@ def _predicted(
 
 
 def dense_gas(folder: Path) -> Pairs:
-    arcs = _table(folder, "lng_arcmax")
-    for row in _table(folder, "lng_conditions").itertuples():
+    arcs = table(folder, "lng_arcmax")
+    for row in table(folder, "lng_conditions").itertuples():
         used = arcs[(arcs["trial"] == row.trial) & arcs["note"].isna()]
         source = {
             "type": "pool",
@@ -72,8 +59,8 @@ def dense_gas(folder: Path) -> Pairs:
         effect = {"model": "dispersion", "averaging_time": _PEAK}
         ppm = _predicted(weather, "LNG", source | {"duration": row.duration_s}, effect, (used["arc_m"], 0, 1))
         yield row.trial, used["c_peak_mol_per_mol"] * 1e6, ppm
-    arcs = _table(folder, "dense_arcmax")
-    for row in _table(folder, "dense_conditions").itertuples():
+    arcs = table(folder, "dense_arcmax")
+    for row in table(folder, "dense_conditions").itertuples():
         source = {"rate": row.rate_kg_s, "duration": row.duration_s, "diameter": row.orifice_diameter_m}
         source |= {"type": "continuous", "height": row.release_height_m, "temperature": row.source_temperature_K}
         substances = {row.substance: {"molar_mass": row.molar_mass_kg_mol}}
@@ -91,8 +78,8 @@ def dense_gas(folder: Path) -> Pairs:
 
 
 def prairie_grass(folder: Path) -> Pairs:
-    arcs = _table(folder, "prairie_grass_arcs").dropna(subset="c_arcmax_kg_m3")
-    for row in _table(folder, "prairie_grass_conditions").itertuples():
+    arcs = table(folder, "prairie_grass_arcs").dropna(subset="c_arcmax_kg_m3")
+    for row in table(folder, "prairie_grass_conditions").itertuples():
         used = arcs[arcs["run"] == row.run]
         source = {"type": "continuous", "rate": row.so2_rate_kg_s, "height": row.release_height_m, "duration": 600}
         weather = _weather(row, {"obukhov_length": row.obukhov_length_m}, row.wind_m_s)
@@ -108,8 +95,8 @@ def prairie_grass(folder: Path) -> Pairs:
 
 def pool_fires(folder: Path) -> Pairs:
     """Gauges two or more pool diameters from the centre."""
-    gauges = _table(folder, "pool_fire_flux")
-    for row in _table(folder, "pool_fire_conditions").itertuples():
+    gauges = table(folder, "pool_fire_flux")
+    for row in table(folder, "pool_fire_conditions").itertuples():
         used = gauges[
             (gauges["case"] == row.case)
             & (np.hypot(gauges["x_east_m"], gauges["y_north_m"]) >= 2 * row.pool_diameter_m)
@@ -130,11 +117,11 @@ def pool_fires(folder: Path) -> Pairs:
 
 
 def jet_fires(folder: Path) -> Pairs:
-    gauges = _table(folder, "jet_fire_flux")
-    for row in _table(folder, "jet_fire_conditions").itertuples():
+    gauges = table(folder, "jet_fire_flux")
+    for row in table(folder, "jet_fire_conditions").itertuples():
         used = gauges[gauges["case"] == row.case]
         height = 3.25 if pd.isna(row.release_height_m) else row.release_height_m
-        source = _known(
+        source = known(
             rate=row.rate_kg_s, diameter=row.orifice_diameter_m, temperature=row.gas_temperature_K, height=height
         )
         source |= (
@@ -151,7 +138,7 @@ def jet_fires(folder: Path) -> Pairs:
 
 def fireballs(folder: Path) -> Pairs:
     """Doses, in J/m2."""
-    for case, used in _table(folder, "fireball_flux").groupby("case"):
+    for case, used in table(folder, "fireball_flux").groupby("case"):
         first = used.iloc[0]
         source = {"type": "instantaneous", "mass": first["mass_kg"], "temperature": first["liquid_temperature_K"]}
         flux = _predicted(
@@ -177,23 +164,36 @@ SETS = {
 }
 
 
+def _holding(folder: Path, name: str, file: str) -> Path | None:
+    """The folder itself, or the one of this name within or beside it."""
+    places = folder, folder / name, folder.resolve().parent / name
+    return next((place for place in places if (place / f"{file}.csv").is_file()), None)
+
+
 def all_pairs(folder: Path) -> pd.DataFrame:
-    return pd.concat(
-        pd.DataFrame(
-            {"set": name, "unit": unit, "trial": trial, "observed": np.asarray(observed), "predicted": predicted}
+    """Of the field trials and the release trials. Where neither is found, reading the first says so."""
+    field, release = _holding(folder, "trials", "lng_conditions"), _holding(folder, "releases", "blowdown_conditions")
+    with cautions_to(lambda message: None):
+        return pd.concat(
+            pd.DataFrame(
+                {"set": name, "unit": unit, "trial": trial, "observed": np.asarray(observed), "predicted": predicted}
+            )
+            for sets, place in ((SETS, field or (None if release else folder)), (releases.SETS, release))
+            if place is not None
+            for name, (pairs, unit) in sets.items()
+            for trial, observed, predicted in pairs(place)
         )
-        for name, (pairs, unit) in SETS.items()
-        for trial, observed, predicted in pairs(folder)
-    )
 
 
 def published_scores(folder: Path) -> pd.DataFrame:
-    return _table(folder, "published_scores").rename(columns={"MG_obs_over_pred": "MG"})
+    """Empty where there are no field trials."""
+    field = _holding(folder, "trials", "lng_conditions")
+    return table(field, "published_scores").rename(columns={"MG_obs_over_pred": "MG"}) if field else pd.DataFrame()
 
 
 def scores(pairs: pd.DataFrame) -> dict[str, float]:
     """Chang and Hanna's (2004) geometric bias and variance of observed over predicted, and the share within a factor
-    of two.
+    of two and within a quarter.
     """
     misses = np.log(pairs["observed"] / pairs["predicted"].clip(lower=1e-300)).to_numpy()
     return {
@@ -201,4 +201,5 @@ def scores(pairs: pd.DataFrame) -> dict[str, float]:
         "MG": np.exp(misses.mean()),
         "VG": np.exp((misses**2).mean()),
         "FAC2": (np.abs(misses) <= np.log(2)).mean(),
+        "within 25 %": (np.abs(np.expm1(-misses)) <= 0.25).mean(),
     }

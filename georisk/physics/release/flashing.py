@@ -4,8 +4,8 @@ import numpy as np
 
 from georisk.arrays import Values
 
-# The corner at the boiling point is rounded over this part of the way down to where evaporation starts.
-_ROUNDING = 4.0
+# How many times what stays airborne grows e-fold, from where evaporation starts to the boiling point.
+_ROUNDING = 3.0
 
 
 def leung_omega(temperature: Values, density: Values, heat_capacity: Values, pressure: Values, slope: Values) -> Values:
@@ -65,8 +65,7 @@ def sprayed_fraction(superheat: Values, onset: Values) -> Values:
     it starts to evaporate. georisk's own rounding of the corner at the boiling point, where the CCPS tests (Johnson
     and Woodward 1999) already found much of a volatile jet airborne.
     """
-    width = onset / _ROUNDING
-    rounded = width * (np.logaddexp(0, superheat / width) - np.logaddexp(0, -_ROUNDING))
+    rounded = onset / 4 * (np.logaddexp(0, _ROUNDING * superheat / onset) - np.logaddexp(0, -_ROUNDING))
     return np.maximum(rounded, np.maximum(superheat, 0))
 
 

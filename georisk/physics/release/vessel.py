@@ -94,14 +94,13 @@ def haque_blowdown(
         temperature, vapour = path.at_pressure(path.temperature, pressure), path.at_pressure(path.vapour, pressure)
         lower = max(_PRESSURE_STEP * pressure, ambient + 0.55 * (pressure - ambient))
         leaving = mass * max(1 - volume / path.at_pressure(path.volume, lower), 1e-6)
-        spare, wetted, push, leaving_entropy = 0.0, 1 - vapour, 0.0, entropy
+        wetted, leaving_entropy, push = 1 - vapour, entropy, GRAVITY * vessel.head / volume * (vapour == 0)
         inner, cooling = pressure, temperature - path.at_pressure(path.temperature, lower)
         if vapour < 1 and pressure <= min(path.boils_at or math.inf, fluid.critical_pressure) * 1.0001:
             line, liquid = fluid.saturated(pressure), mass * (1 - vapour)
             wetted = min(liquid * line.liquid_volume / vessel.volume, 1.0)
-            if pressure > fluid.triple_pressure:
-                spare = max(liquid - vessel.below_hole / line.liquid_volume, 0.0)
-            room = max(1 - wetted, 1e-9)
+            spare = max(liquid - vessel.below_hole / line.liquid_volume, 0.0) * (pressure > fluid.triple_pressure)
+            room, push = max(1 - wetted, 1e-9), 0.0
             if math.isnan(first_spare):
                 first_spare, first_room = spare or 1.0, room
             boiled = mass * (max(path.at_pressure(path.vapour, lower) - vapour, 0) + 0.1 * vapour)
@@ -134,7 +133,9 @@ def haque_blowdown(
         mass, taken = left, taken + heat
     released, rates, pressures, enthalpies, speeds, inside = np.array(rows).T
     # The table is too coarse to tell a rate that rises a little from one that holds.
-    outflow = Outflow.by_mass(released, np.minimum.accumulate(rates), pressures, *fluid.flashed(enthalpies, ambient), speeds)
+    outflow = Outflow.by_mass(
+        released, np.minimum.accumulate(rates), pressures, *fluid.flashed(enthalpies, ambient), speeds
+    )
     return Emptying(outflow, np.interp(outflow.released, released, inside))
 
 
