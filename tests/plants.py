@@ -20,7 +20,7 @@ HOSE = {
 def equipment(*items):
     """An item lies at its `shape`, or else at the origin."""
     names = dict.fromkeys(key for item in items for key in item if key != "shape")
-    columns = {name: [None if name not in item else str(item[name]) for item in items] for name in names}
+    columns = {name: [None if item.get(name) is None else str(item[name]) for item in items] for name in names}
     return sites.layer([item.get("shape", shapely.Point(0, 0)) for item in items], **columns)
 
 

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from georisk.generation.contents import Contents, Item
+from georisk.generation.contents import Contents, Item, is_vessel
 from georisk.generation.outcomes import Conventions, Outcomes
 from georisk.generation.source_terms import Stop, released, source_of
-from georisk.rules import Rules
 from georisk.scenarios.vulnerability.toxic_harm import has_probit
 from georisk.study.incidents import IncidentSpec
 from georisk.study.rule_sets import CaseSpec
@@ -26,14 +25,6 @@ class LaterEvent(NamedTuple):
     incident: IncidentSpec
     words: str
     origin: str
-
-
-def is_vessel(item: Item, rules: Rules) -> bool:
-    """Whether it holds its inventory, and is not merely fed with it."""
-    cases = [*rules.equipment.get(item.type, ({}, None))[0].values(), *item.spec.cases.values()]
-    if not cases:
-        return item.type in ("reactor", "column", "sphere") or (item.spec.diameter is None and not item.length)
-    return any(case.release in ("instantaneous", "emptying") for case in cases)
 
 
 def later_event(item: Item, contents: Contents, conventions: Conventions, origin: str) -> LaterEvent | None:
@@ -57,7 +48,7 @@ def later_event(item: Item, contents: Contents, conventions: Conventions, origin
     )
     outcomes.tree()
     for name, words in (_LIT if lit else _UNLIT).items():
-        if name in outcomes.listed:
+        if name in outcomes.listed and not (lit and outcomes.mostly_pools and name != "pool-fire"):
             written = {"id": f"{item.id}/escalation", "at": item.id, "frequency": 1.0, "substance": spec.substance}
             written |= {"source": source, "outcomes": [outcomes.listed[name]], "figures": spec.figures}
             return LaterEvent(IncidentSpec.model_validate(written), words, origin)

@@ -13,10 +13,10 @@ from georisk.arrays import Array
 from georisk.escalation import failure
 from georisk.escalation.figures import IMMUNE, USUAL_BUILDING, USUAL_CLASS, Figures
 from georisk.escalation.occupants import BuildingType
-from georisk.escalation.secondary_events import LaterEvent, is_vessel, later_event
+from georisk.escalation.secondary_events import LaterEvent, later_event
 from georisk.findings import INPUT, UNDERSTATED, Findings, InputError, caution, cautions_to, some_of, suggestion
 from georisk.frequency.protection import unavailability
-from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
+from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of, is_vessel
 from georisk.generation.outcomes import Conventions
 from georisk.gis.layers.buildings import Buildings, occupied_buildings
 from georisk.harm.damage import equipment_damage

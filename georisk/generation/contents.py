@@ -41,11 +41,6 @@ class Item:
         return self.spec.type or ""
 
     @property
-    def holds_its_inventory(self) -> bool:
-        """Whether it is a vessel of some kind, and not a line that is merely fed with it."""
-        return self.type not in (*PIPEWORK, "pipeline")
-
-    @property
     def run(self) -> float:
         """Metres of pipe."""
         return self.spec.length or self.length
@@ -80,6 +75,16 @@ class Contents:
     tank_height: float
 
 
+def is_vessel(item: Item, rules: Rules) -> bool:
+    """Whether it holds its inventory, and is not merely fed with it."""
+    if item.type in (*PIPEWORK, "pipeline"):
+        return False
+    cases = [*rules.equipment.get(item.type, ({}, None))[0].values(), *item.spec.cases.values()]
+    if not cases:
+        return item.type in ("reactor", "column", "sphere") or (item.spec.diameter is None and not item.length)
+    return any(case.release in ("instantaneous", "emptying") for case in cases)
+
+
 def contents_of(item: Item, substance: Substance, air: Air, rules: Rules) -> Contents:
     spec, fed = item.spec, None
     if item.feeder is not None:
@@ -99,7 +104,7 @@ def contents_of(item: Item, substance: Substance, air: Air, rules: Rules) -> Con
         if inventory is None:
             inventory = spec.volume and spec.volume * density
             item.defaults["inventory"] = f"{inventory:,.0f} kg, which fills its volume"
-    elif inventory and not is_liquid and item.holds_its_inventory:
+    elif inventory and not is_liquid and is_vessel(item, rules):
         _check_gas_volume(inventory / _density(substance, False, pressure, temperature), substance)
     diameter = tall = 0.0
     if is_liquid and inventory and not item.length and item.type.endswith(("tank", "vessel", "tanker", "route")):

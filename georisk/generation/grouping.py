@@ -64,6 +64,7 @@ def _kind(member: Member, shapes: Mapping[str, shapely.Geometry]) -> str:
         release.height,
         round(release.temperature / 5),
         release.pool_diameter,
+        written["source"].get("room"),
     )
     # The pressure at which a vessel bursts follows its representative.
     outcomes = [[effect["model"] for effect in (each["effect"], *each.get("also", []))] for each in written["outcomes"]]

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from georisk.findings import cautions_to
-from georisk.generation.contents import Contents, Item, contents_of, density_of
+from georisk.generation.contents import Contents, Item, contents_of, density_of, is_vessel
 from georisk.generation.written import Written, amount, state_of
 from georisk.rules import Rules
 from georisk.scenarios.source.pipes import USUAL_VALVE_SPACING
@@ -16,8 +16,8 @@ _LONG_PIPELINE = 200_000.0
 _WIDE = 10.0
 
 
-def _opening(item: Item, size: float) -> tuple[Written, float]:
-    bore = item.spec.diameter if item.spec.diameter and not item.holds_its_inventory else _WIDE * size
+def _opening(item: Item, size: float, rules: Rules) -> tuple[Written, float]:
+    bore = item.spec.diameter if item.spec.diameter and not is_vessel(item, rules) else _WIDE * size
     return {"diameter": amount(bore, "m")} | ({"hole": amount(size, "m")} if size < bore * (1 - 1e-6) else {}), bore
 
 
@@ -31,8 +31,8 @@ def _is_pump(item: Item) -> bool:
 
 def pipe_sources(item: Item, contents: Contents, size: float, air: Air, rules: Rules) -> list[tuple[Written, Written]]:
     """Each side that may feed the break, with the keys in which it differs from the item: a pump has two."""
-    opening, bore = _opening(item, size)
-    run = 0.0 if item.holds_its_inventory else item.run
+    opening, bore = _opening(item, size, rules)
+    run = 0.0 if is_vessel(item, rules) else item.run
     source: Written = {"type": "pipe"} | opening | ({"length": amount(run, "m")} if run else {})
     if contents.is_liquid:
         source |= {"liquid_head": amount(contents.head, "m"), "liquid_depth": amount(contents.depth, "m")}
@@ -42,7 +42,7 @@ def pipe_sources(item: Item, contents: Contents, size: float, air: Air, rules: R
         feeder = feeder.feeder
     with cautions_to(lambda message: None):
         held = [contents_of(each, contents.substance, air, rules) for each in upstream]
-    pipes = [each for each in upstream if not each.holds_its_inventory and each.spec.diameter and each.run]
+    pipes = [each for each in upstream if not is_vessel(each, rules) and each.spec.diameter and each.run]
     # Friction goes with the length over the fifth power of the bore.
     if friction := sum(each.run * (bore / (each.spec.diameter or bore)) ** 5 for each in pipes):
         source["feed_length"] = amount(friction, "m")
@@ -78,7 +78,7 @@ def _volume(item: Item) -> float:
 
 
 def pipeline_source(item: Item, contents: Contents, size: float, backflow: float | None, rules: Rules) -> Written:
-    spec, (opening, bore) = item.spec, _opening(item, size)
+    spec, (opening, bore) = item.spec, _opening(item, size, rules)
     length = spec.total_length
     if length is None and contents.inventory is not None:
         length = max(contents.inventory / density_of(contents) / (math.pi / 4 * bore**2), item.run)

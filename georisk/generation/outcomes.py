@@ -88,6 +88,10 @@ class Outcomes:
         return _node("immediate ignition", chance, self._immediate(), later)
 
     @property
+    def mostly_pools(self) -> bool:
+        return self._spray < 0.5 and self._case.release != "fire"
+
+    @property
     def _is_sluggish(self) -> bool:
         return (self._substance.like or self._substance.name) in self._rules.low_reactivity
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pydantic import TypeAdapter
 
 from georisk.findings import INPUT, InputError, caution, cautions_to
-from georisk.generation.contents import OPEN_TANKS, Contents, Item
+from georisk.generation.contents import OPEN_TANKS, Contents, Item, is_vessel
 from georisk.generation.lines import pipe_sources, pipeline_source
 from georisk.generation.written import Written, amount, state_of
 from georisk.rules import Rules
@@ -64,7 +64,7 @@ def source_of(item: Item, contents: Contents, case: CaseSpec, stop: Stop, air: A
         return _emptying(item, contents, case, air, rules) | state | opening
     _require_drive(item, contents, air)
     size, opening = _hole_size(item, case, rules), state | opening | _coefficients(contents, rules)
-    if item.holds_its_inventory and contents.inventory is not None:
+    if is_vessel(item, rules) and contents.inventory is not None:
         return _vessel(contents, size) | opening
     opening["duration"] = amount(longest, "s")
     if stop.isolation is not None:
@@ -76,11 +76,11 @@ def source_of(item: Item, contents: Contents, case: CaseSpec, stop: Stop, air: A
 
 
 def _coefficients(contents: Contents, rules: Rules) -> Written:
-    liquid = {"liquid_discharge_coefficient": rules["liquid_discharge_coefficient"]}
-    gas = {"discharge_coefficient": rules["gas_discharge_coefficient"]}
+    found = {"discharge_coefficient": rules["gas_discharge_coefficient"]}
     # A gas that is dense enough flows as a liquid.
-    is_dense = contents.pressure > (contents.substance.get("critical_pressure") or math.inf)
-    return gas | liquid if is_dense else liquid if contents.is_liquid else gas
+    if contents.is_liquid or contents.pressure > (contents.substance.get("critical_pressure") or math.inf):
+        found["liquid_discharge_coefficient"] = rules["liquid_discharge_coefficient"]
+    return found
 
 
 def _vessel(contents: Contents, size: float) -> Written:
@@ -123,7 +123,7 @@ def _sudden(item: Item, contents: Contents, case: CaseSpec, state: Written, rule
     source = {"type": "instantaneous", "mass": amount(mass, "kg"), "phase": "liquid" if contents.is_liquid else "gas"}
     if not contents.is_liquid:
         volume = mass / gas_density(substance, contents.pressure, contents.temperature)
-        return source | state | {"volume": amount(volume, "m3")}
+        return source | state | {"volume": amount(volume, "m3"), "expands": True}
     if case.release == "fire":
         # It holds until its liquid boils at its own pressure, if that is hotter.
         hot = max(rules["fire_failure_temperature"], substance.boiling_point(contents.pressure))
@@ -164,7 +164,7 @@ def bund_of(item: Item, contents: Contents, case: CaseSpec) -> Written:
 def _hole_size(item: Item, case: CaseSpec, rules: Rules) -> float:
     if case.hole is not None:
         # No hole in a line is larger than its bore.
-        return case.hole if item.holds_its_inventory else min(case.hole, item.spec.diameter or math.inf)
+        return case.hole if is_vessel(item, rules) else min(case.hole, item.spec.diameter or math.inf)
     if item.spec.diameter is None and item.type.endswith("tanker"):
         item.defaults["diameter"] = f"{rules['tanker_connection'] * 1000:g} mm, for its largest connection"
         bore = rules["tanker_connection"]

@@ -106,7 +106,7 @@ def distance_rows(consequence: Consequence, thresholds: dict[str, tuple[Surface,
         zone, name = consequence.zone, f"zone ({consequence.outcome.zone.shape})"
         found[name] = None if zone is None else zone.reach if zone.is_lopsided else zone.geometry.bounds[2]
     release, effect = consequence.release, consequence.effect
-    known = consequence.ids | {"rate_kg_s": release and release.rate}
+    known = consequence.ids | {"rate_kg_s": release and release.outdoors.rate}
     return [
         known | {"threshold": name, "distance_m": d, "model": effect and effect.description}
         for name, d in found.items()

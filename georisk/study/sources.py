@@ -88,6 +88,7 @@ class Instantaneous(SourceSpec, Spilling):
     pressure: VesselPressure | None = None
     volume: Volume | None = None
     dilution: Dilution | None = None
+    expands: StrictBool = False
 
 
 class Flow(SourceSpec):

@@ -96,7 +96,7 @@ def dense_blowdown(folder: Path) -> Pairs:
 
 
 def flashing_flows(folder: Path) -> Pairs:
-    """First rates, by default coefficients. Doubtful rows are left out, and those limited by a line of unknown length."""
+    """First rates, by default coefficients. Doubtful rows are left out, and those fed by a line of unknown length."""
     for row in table(folder, "flashing_rates").itertuples():
         if "leave out" in row.note or "line limits" in row.note:
             continue

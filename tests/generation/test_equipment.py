@@ -45,8 +45,11 @@ def models(incident):
             {
                 "jet-fire": ["jet_fire"],
                 "toxic-cloud": ["dispersion"],
-                "flash-fire": ["flash_fire", "dispersion"],
-                "explosion": ["cloud_explosion", "dispersion"],
+                "toxic-cloud-lit": ["flash_fire", "dispersion"],
+                "toxic-cloud-blast": ["cloud_explosion", "dispersion"],
+                "toxic-cloud-impinged": ["dispersion"],
+                "toxic-cloud-lit-impinged": ["flash_fire", "dispersion"],
+                "toxic-cloud-blast-impinged": ["cloud_explosion", "dispersion"],
             },
         ),
     ],
@@ -57,12 +60,11 @@ def test_outcomes_follow_from_the_substance_and_its_state(item, case, expected):
 
 def test_sources_are_limited_by_bund_inventory_and_isolation():
     found, _ = plants.incidents(TANK, HOSE | {"isolation_time": "20 s"})
-    assert (found["T1/rupture"]["source"]["bund_area"], found["T1/leak"]["source"]["bund_area"]) == (
-        "1350 m2",
-        "900 m2",
-    )
+    sources = [found[name]["source"] for name in ("T1/rupture", "T1/leak")]
+    assert [(each["bund_area"], each.get("overtopping")) for each in sources] == [("900 m2", 1.5), ("900 m2", None)]
     rows = plants.run(HOSE, HOSE | {"id": "H2", "isolation_time": "20 s"}).tables["incidents"].set_index("incident")
-    assert rows["mass_kg"]["H1/rupture"] == approx(3000)
+    # What stays is the vapour that fills its vessel at the air's pressure: 2.4 kg/m3 of 6.6 m3.
+    assert rows["mass_kg"]["H1/rupture"] == approx(3000 - 2.4 * 6.6, abs=3)
     assert list(rows["duration_s"][["H1/leak", "H2/leak", "H2/rupture"]]) == [1800, 20, 20]
 
 
@@ -78,10 +80,7 @@ def test_a_shutdown_shortens_the_release_when_it_works():
     fails = 5e-7 * 4388
     assert found["H1/leak"]["frequency"] == approx(0.016 * fails, rel=0.01)
     assert found["H1/leak"]["frequency"] + found["H1/leak-isolated"]["frequency"] == approx(0.016)
-    assert (found["H1/leak"]["source"]["duration"], found["H1/leak-isolated"]["source"]["duration"]) == (
-        "1800 s",
-        "30 s",
-    )
+    assert [found[name]["source"].get("isolation_time") for name in ("H1/leak", "H1/leak-isolated")] == [None, "30 s"]
 
 
 def test_a_branch_of_a_written_tree_can_stop_the_release():

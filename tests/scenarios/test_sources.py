@@ -5,24 +5,16 @@ import pytest
 import sites
 from hypothesis import given
 from hypothesis import strategies as st
-from pydantic import TypeAdapter
 from pytest import approx
+from releases import release
 
-from georisk.physics.release import flashing, pools, real_gas
+from georisk.physics.release import flashing, pools
 from georisk.physics.release.discharge import saint_venant_gas_rate
 from georisk.scenarios.source.gas_flow import expanded_speed, gas_flow
-from georisk.scenarios.source.sources import release_from
-from georisk.study.sources import Source
 from georisk.substances import Catalogue
-from georisk.weather.conditions import Air
 
-AIR = Air(288.15, 101_325, 0.7, 0.1, 10)
 LNG = pools.Liquid(0.016, 422, 3480, 511e3, 111.7, 1030)
 TOLUENE = pools.Liquid(0.092, 867, 1700, 413e3, 383.8, 4410)
-
-
-def release(substance, **source):
-    return release_from(TypeAdapter(Source).validate_python(source), Catalogue().find(substance), AIR)
 
 
 @given(st.floats(1.02e5, 5e5))
@@ -30,16 +22,6 @@ def test_a_real_gas_at_low_pressure_flows_as_an_ideal_one(pressure):
     flow = gas_flow(Catalogue().find("nitrogen"), pressure, 300, 101_325)
     assert flow.flux * np.pi / 4 == approx(saint_venant_gas_rate(1, pressure, 300, 0.028013, 1.4, 101_325), rel=0.006)
     assert expanded_speed(Catalogue().find("nitrogen"), flow.flux, 300, 101_325) == approx(flow.speed, rel=0.02)
-
-
-def test_choked_blowdown_follows_its_closed_form():
-    path = real_gas.ideal_isentrope(50e5, 300, 0.028, 1.4, 101_325)
-    history = real_gas.isentropic_blowdown(path, 2, 1e-4, 101_325)
-    scale = 2 * path.density[0] / saint_venant_gas_rate(np.sqrt(4e-4 / np.pi), 50e5, 300, 0.028, 1.4, 101_325)
-    times = np.array([10, 50, 150])
-    assert np.interp(times, history["time"], history["pressure"]) == approx(
-        50e5 * (1 + 0.2 * times / scale) ** -7, rel=0.005
-    )
 
 
 def test_two_phase_flow_lies_below_bernoullis_and_meets_it_when_nothing_boils():

@@ -16,16 +16,17 @@ def by_outcome(result, column):
 def test_a_propane_sphere():
     # At 15 °C propane has a vapour pressure of 7.31 bar and a density of 507.5 kg/m3 (NIST).
     result = plants.run(plants.SPHERE, receptors=sites.points(beside=(0, -3), far=(0, 300)))
-    # 40 t fill a sphere 5.32 m across, so the head is 2.66 m.
-    head = (6 * 40_000 / 507.5 / np.pi) ** (1 / 3) / 2
+    # 40 t fill a sphere 5.32 m across, and the hole is at its bottom.
+    head = (6 * 40_000 / 507.5 / np.pi) ** (1 / 3)
     leak = 0.62 * np.pi / 4 * 0.01**2 * 507.5 * np.sqrt(2 * ((7.31e5 - 101_325) / 507.5 + 9.81 * head))
-    assert leak == approx(1.24, abs=0.01)
+    assert leak == approx(1.26, abs=0.01)
     incidents = result.tables["incidents"].set_index("incident")
     assert incidents["frequency"].to_dict() == approx({"S1/rupture": 5e-7, "S1/emptying": 5e-7, "S1/leak": 1e-5})
     assert list(incidents["rate_kg_s"][1:]) == approx([40_000 / 600, leak], rel=0.01)
     assert list(incidents["mass_kg"]) == approx([40_000, 40_000, leak * 1800], rel=0.01)
     # Immediate ignition is 0.7 above 10 t, 0.5 from 10 to 100 kg/s and 0.2 below; 0.7 of the first form a fireball.
     # With no ignition layer and no fence the rest always ignites later: 0.6 burns and 0.4 explodes.
+    # A quarter of leaks hit something.
     assert by_outcome(result, "frequency") == approx(
         {
             ("S1/rupture", "fireball"): 5e-7 * 0.7 * 0.7,
@@ -37,8 +38,10 @@ def test_a_propane_sphere():
             ("S1/emptying", "flash-fire"): 5e-7 * 0.5 * 0.6,
             ("S1/emptying", "explosion"): 5e-7 * 0.5 * 0.4,
             ("S1/leak", "jet-fire"): 1e-5 * 0.2,
-            ("S1/leak", "flash-fire"): 1e-5 * 0.8 * 0.6,
-            ("S1/leak", "explosion"): 1e-5 * 0.8 * 0.4,
+            ("S1/leak", "flash-fire"): 1e-5 * 0.8 * 0.75 * 0.6,
+            ("S1/leak", "explosion"): 1e-5 * 0.8 * 0.75 * 0.4,
+            ("S1/leak", "flash-fire-impinged"): 1e-5 * 0.8 * 0.25 * 0.6,
+            ("S1/leak", "explosion-impinged"): 1e-5 * 0.8 * 0.25 * 0.4,
         },
         abs=1e-16,
     )
@@ -68,17 +71,21 @@ def test_a_chlorine_rail_tanker():
         population=sites.layer([house], people=[100]),
     )
     present = 1500 / 8760
-    # A tanker's barrel is 2.5 m across, so the head is 1.25 m.
-    rate = 0.62 * np.pi / 4 * 0.05**2 * 1423 * np.sqrt(2 * ((5.8e5 - 101_325) / 1423 + 9.81 * 1.25))
-    assert rate == approx(45.7, abs=0.1)
+    # A tanker's barrel is 2.5 m across, which is the first head.
+    rate = 0.62 * np.pi / 4 * 0.05**2 * 1423 * np.sqrt(2 * ((5.8e5 - 101_325) / 1423 + 9.81 * 2.5))
+    assert rate == approx(46.5, abs=0.1)
     assert by_outcome(result, "frequency") == approx(
-        {("W1/rupture", "toxic-cloud"): 5e-7 * present, ("W1/connection", "toxic-cloud"): 5e-7 * present}
+        {
+            ("W1/rupture", "toxic-cloud"): 5e-7 * present,
+            ("W1/connection", "toxic-cloud"): 5e-7 * present * 0.75,
+            ("W1/connection", "toxic-cloud-impinged"): 5e-7 * present * 0.25,
+        }
     )
-    rupture, connection = result.outcomes.itertuples()
+    rupture, connection, _ = result.outcomes.itertuples()
     assert rupture.mass_kg == 50_000
-    assert (connection.rate_kg_s, connection.duration_s, connection.mass_kg) == approx(
-        (rate, 50_000 / rate, 50_000), rel=0.02
-    )
+    assert (connection.rate_kg_s, connection.mass_kg) == approx((rate, 50_000), rel=0.02)
+    # The liquid cools and sinks, and its vapour follows it more slowly.
+    assert 50_000 / rate < connection.duration_s < 1800
     assert "probit -6.35 + 0.5 ln(C^2.75 t), mg/m3" in connection.harm
     # Indoors the lethality is a tenth: 93 % are in by day, which is 44 % of the year, and 99 % by night.
     sheltered = 0.44 * (0.07 + 0.93 * 0.1) + 0.56 * (0.01 + 0.99 * 0.1)

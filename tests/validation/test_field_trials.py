@@ -42,6 +42,7 @@ def test_the_command_prints_scores_and_draws(shared, command, tmp_path):
     assert code == 0
     assert "Prairie Grass" in output
     assert "Phast" in output
+    assert "gas blowdown" in output
     assert (tmp_path / "v.png").stat().st_size > 10_000
     assert command("validate", tmp_path)[0] == 2
 

@@ -28,8 +28,8 @@ class Hole(NamedTuple):
     """In metres. ``liquid_coefficient`` holds for a liquid that leaves unchoked, and ``coefficient`` for all else."""
 
     diameter: float
-    coefficient: float = 1.0
-    liquid_coefficient: float = 0.61
+    coefficient: float
+    liquid_coefficient: float
     length: float = 0.0
 
     @property

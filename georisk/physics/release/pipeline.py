@@ -96,7 +96,7 @@ def darcy_draining(line: Line, density: float, mass: float) -> tuple[Array, Arra
     """
     steps = density * line.area * line.diameter * np.append(0, np.geomspace(1, 1e8, 70))
     released = np.append(steps[steps < mass], mass)
-    emptied = line._replace(length=np.minimum(released / (density * line.area), line.length))  # type: ignore[arg-type]
+    emptied = line._replace(length=np.minimum(released / (density * line.area), line.length))
     speed = np.sqrt(2 * GRAVITY * emptied.fall / (1 + emptied.resistance))
     return released, density * line.area * np.minimum.accumulate(speed)
 

@@ -19,6 +19,7 @@ from georisk.scenarios.source.spills import evaporation
 from georisk.weather.conditions import Air, WeatherClass
 
 # Volumes of air that the burst of a flashing liquid draws in (CCPS 2000), in full from this flash on.
+# A gas that bursts out draws in one for each atmosphere that it had, up to as many.
 _BURST_DILUTION, _FULL_BURST = 10.0, 0.1
 # W/m2 taken up by a pool under the sky that each class implies.
 _SUNSHINE = {"A": 600.0, "B": 500.0, "C": 350.0, "D": 100.0, "E": 0.0, "F": 0.0}
@@ -101,13 +102,15 @@ def _steady(release: Release, weather: WeatherClass, airborne: float, dose: Dose
 def _time_to_dilute(flow: Outflow, release: Release, weather: WeatherClass) -> float:
     """Half the seconds in which gas drifts to its lower limit: what leaves within that time forms one plume.
 
-    The reach is taken as ten times the side of the square through which the wind would carry the mixture.
+    The reach is taken as ten times the side of the square through which the mixture would pass, carried by the
+    wind and by what is left of the jet's speed.
     """
     substance, air, wind = release.substance, weather.air, wind_at(weather, 10)
     lean = (substance.get("lfl") or 0.02) * ideal_gas_density(substance["molar_mass"], air.temperature, air.pressure)
+    speed = wind + release.momentum * flow.mean(flow.speed, 2) * lean / density_of(air)
     seconds = half = flow.time_of(flow.mass / 2)
     for _ in range(3):
-        seconds = min(5 * float(np.sqrt(flow.peak_rate(seconds) / lean / wind)) / wind, half)
+        seconds = min(5 * float(np.sqrt(flow.peak_rate(seconds) / lean / speed)) / speed, half)
     return seconds
 
 
@@ -141,6 +144,8 @@ def _airborne(release: Release, air: Air, steady: _Airborne) -> Feed:
         description = f"{flashed:.0%} flashes, {release.airborne(air.pressure):.0%} stays airborne"
         if release.rate is None:
             volumes = _BURST_DILUTION * min(release.sprayed(air.pressure) / _FULL_BURST, 1)
+    elif release.expands and release.pressure:
+        volumes = min(max(release.pressure / air.pressure - 1, 0), _BURST_DILUTION)
     if release.history is not None:
         description += f", as {figure(mass / duration)} kg/s for {figure(duration)} s"
     volumes = volumes if release.dilution is None else release.dilution

@@ -83,8 +83,8 @@ def _hole(source: sources.Piping) -> Hole | None:
     if source.hole is None or source.hole >= source.diameter * (1 - 1e-6):
         return None
     hole, share = hole_of(source, source.hole), (source.hole / source.diameter) ** 2
-    contracted = hole.liquid_coefficient
-    return hole._replace(liquid_coefficient=contracted / math.sqrt(1 - share**2 * (1 - contracted**2)))
+    choked, liquid = (each / math.sqrt(1 - share**2 * (1 - each**2)) for each in hole[1:3])
+    return Hole(hole.diameter, choked, liquid)
 
 
 def _within_inventory(contents: float, inventory: float | None) -> float:
@@ -99,13 +99,13 @@ def _within_inventory(contents: float, inventory: float | None) -> float:
 
 def _feed_flux(source: sources.Piping, stored: Stored, line: Line, more: float) -> Flux:
     flux = nozzle.lapple_pipe_flux(stored.isentrope(more), stored.isenthalp(more), line.resistance)
-    rate = flux.mass * line.area * (1.0 if stored.is_liquid else source.discharge_coefficient or 1.0)
+    rate = flux.mass * line.area
     if source.pump_rate is not None and rate:
         limited = nozzle.pump_limited_rate(rate, source.pump_rate, source.pump_run_out)
         # What still flashes leaves as fast; what does not slows with its flow.
         speed = flux.speed - (rate - limited) / line.area / stored.density
         return Flux(limited / line.area, max(speed, limited / line.area / stored.density))
-    return Flux(rate / line.area, flux.speed)
+    return flux
 
 
 def _from_vessel(source: sources.Pipe, stored: Stored, mass: float, rate: float, speed: float, more: float) -> Outflow:

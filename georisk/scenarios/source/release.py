@@ -58,6 +58,7 @@ class Release:
     momentum: float = 1.0
     entrained: float = 0.0
     is_aimless: bool = False
+    expands: bool = False
     indoors: "Indoors | None" = None
     evaporates: tuple[float, float, float] | None = None
 
@@ -89,7 +90,12 @@ class Release:
         return flash_fraction(self.substance, self.temperature, ambient) if self.is_liquid else 1.0
 
     def cooled(self, ambient: float) -> float:
-        """Its temperature once it is out: a liquid flashes down to its boiling point."""
+        """Its temperature once it is out: a liquid flashes down to its boiling point, and a gas that ``expands``
+        spends heat on pushing the air aside.
+        """
+        if self.expands and self.pressure and not self.is_liquid:
+            ratio = self.substance.heat_capacity_ratio(self.temperature)
+            return self.temperature * (1 - (1 - 1 / ratio) * max(1 - ambient / self.pressure, 0))
         return min(self.temperature, self.substance.boiling_point(ambient)) if self.is_liquid else self.temperature
 
     def airborne(self, ambient: float) -> float:

@@ -168,6 +168,7 @@ def _driving_pressure(release: Release, air: Air, head: float = 0.0) -> float:
 def _instantaneous(source: sources.Instantaneous, release: Release, air: Air) -> Release:
     substance, temperature = release.substance, release.temperature
     release = replace(release, method="instantaneous", mass=source.mass, inventory=source.mass, volume=source.volume)
+    release = replace(release, expands=source.expands)
     if source.phase is not None:
         return replace(release, is_liquid=source.phase == "liquid")
     if release.pressure is not None:

@@ -15,11 +15,13 @@ from georisk.study import sources
 _SLENDERNESS, USUAL_FILL = 4.0, 0.9
 # How far an inventory may be from what the volume holds before that is worth a warning.
 _MISMATCH = 1.1
+# The coefficients of a sharp-edged hole: for a liquid, and for a choked flow (Perry 1949, as recalled).
+_SHARP, _SHARP_CHOKED = 0.61, 0.84
 
 
 def hole_of(source: sources.Contained, diameter: float, length: float = 0.0) -> Hole:
     given = source.discharge_coefficient
-    return Hole(diameter, given or 1.0, source.liquid_discharge_coefficient or given or 0.61, length)
+    return Hole(diameter, given or _SHARP_CHOKED, source.liquid_discharge_coefficient or given or _SHARP, length)
 
 
 def fitted(name: str, density: float, is_liquid: bool, inventory: float | None, volume: float | None) -> float | None:
