@@ -21,6 +21,7 @@ STRETCH = 100.0
 _FINE, _LEAST_FINE = 1 / 25, 0.25
 # Stations are up to this much farther apart, but a short line has at least so many: with a cloud, and without.
 _COARSE, _LEAST_COARSE = 1 / 3, 6.0
+_WIDE = 12.0
 _FEWEST = {True: 5, False: 24}
 # Beside a few people at a point, whom a release either reaches or misses, they are up to this close.
 _CLOSEST = {True: 1 / 50, False: 1 / 100}
@@ -68,10 +69,12 @@ def stations_of(
         # Outcomes of one cloud stay together, as they share the work on its ignition.
         size = (cloud and scenario.modelled.stages is not None and cloud.reach) or scenario.reach
         size = 3.0 ** math.floor(math.log(size, 3)) if size >= 3 else 3.0 if size else 81.0
-        groups[size, cloud is not None].append(i)
+        # A blast that reaches far beyond its cloud has no detail as fine as the cloud's.
+        is_wide = scenario.reach > _WIDE * size
+        groups[size, cloud is not None, _WIDE * size if is_wide else size].append(i)
     count, stations = stretches_of(line), []
-    for (size, drifts), group in groups.items():
-        fine, members, reach = max(size * _FINE, _LEAST_FINE), tuple(group), max(reaches[i] for i in group)
+    for (size, drifts, detail), group in groups.items():
+        fine, members, reach = max(detail * _FINE, _LEAST_FINE), tuple(group), max(reaches[i] for i in group)
         spacing = np.full(count, min(max(fine, line.length / _FEWEST[drifts]), max(size * _COARSE, _LEAST_COARSE)))
         if people is not None and reach:
             spacing = np.minimum(spacing, _among(people, line, reach, max(size * _CLOSEST[drifts], _LEAST_FINE)))

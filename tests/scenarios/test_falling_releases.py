@@ -60,9 +60,22 @@ def test_mass_is_kept_from_the_vessel_to_the_cloud_and_the_pool(drawn, dose):
 def test_all_that_becomes_vapour_in_a_room_leaves_by_its_vent(drawn):
     found = release(drawn[0], **drawn[1], room=ROOM)
     airborne = found.airborne(AIR.pressure)
-    boiled = evaporation(found, AIR, 0.5, 0).history.evaporated[-1] if airborne < 1 - 1e-9 else 0
-    (feed,) = feeds_of(found, WEATHER)
-    assert (feed.source.mass, feed.source.height) == approx((airborne * found.mass + boiled, 5), rel=0.005)
+    vent, *outside = (feed.source for feed in feeds_of(found, WEATHER))
+    assert vent.height == 5
+    assert airborne * found.mass * 0.995 <= vent.mass <= found.mass - sum(pool.mass for pool in outside) + 1e-6
+
+
+def test_liquid_that_a_floor_cannot_hold_runs_out_of_doors():
+    def spill(tonnes):
+        return release("hexane", type="instantaneous", mass=1000 * tonnes, room=ROOM | {"volume": 1000})
+
+    small, large = spill(5), spill(50)
+    assert (np.pi / 4 * small.pool_diameter**2, len(feeds_of(small, WEATHER))) == (approx(100), 1)
+    # 100 m2 hold 15 m3 behind a sill, at 664 kg/m3.
+    assert large.indoors.overflow.mass == approx(50_000 - 15 * 664, rel=0.005)
+    vent, pool = feeds_of(large, WEATHER)
+    assert pool.source.mass > 10 * vent.source.mass
+    assert vent.source.mass == approx(evaporation(spill(9.9), AIR, 0.5, 0).history.evaporated[-1], rel=0.005)
 
 
 @given(sources(), st.floats(1.01, 10))

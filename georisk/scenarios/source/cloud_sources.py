@@ -64,6 +64,7 @@ class _Airborne(NamedTuple):
 
 def feeds_of(release: Release, weather: WeatherClass, dose: Dose | None = None) -> list[Feed]:
     """A rate that changes becomes a steady one with the same mass, and the same ``dose`` or else flammable reach."""
+    overflow = release.indoors.overflow if release.indoors else None
     assumption, release = release.assumption, release.outdoors
     air, substance = weather.air, release.substance
     if assumption:
@@ -80,7 +81,8 @@ def feeds_of(release: Release, weather: WeatherClass, dose: Dose | None = None) 
         return [Feed(vapour, "pool", is_pool=True)]
     airborne = 0.0 if release.is_pool else release.airborne(air.pressure)
     feeds = [_airborne(release, air, _steady(release, weather, airborne, dose))] if airborne > 1e-9 else []
-    return feeds + (_pool(release, weather) if airborne < 1 - 1e-9 else [])
+    spilled = release if airborne < 1 - 1e-9 else overflow
+    return feeds + (_pool(spilled, weather) if spilled else [])
 
 
 def _steady(release: Release, weather: WeatherClass, airborne: float, dose: Dose | None) -> _Airborne:

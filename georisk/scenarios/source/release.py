@@ -147,12 +147,16 @@ class Release:
 
 
 class Indoors(NamedTuple):
-    """``fuel`` is the most that the room holds at once (kg), at a volume fraction of ``concentration``."""
+    """``fuel`` is the most that the room holds at once (kg), at a volume fraction of ``concentration``.
+
+    ``overflow`` is the part of the release whose liquid runs out of doors.
+    """
 
     vented: Release
     volume: float
     concentration: float
     fuel: float
+    overflow: Release | None
 
 
 def flash_fraction(substance: Substance, temperature: float, ambient: float, form: str = "linear") -> float:

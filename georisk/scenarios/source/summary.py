@@ -56,8 +56,10 @@ def _described(release: Release, air: Air) -> dict[str, Any]:
     }
     row |= _against_time(outdoors)
     if (room := release.indoors) is not None:
-        inside = {"released_kg": mass, "highest_volume_fraction": room.concentration} | _against_time(release)
-        row["into_room"] = inside
+        outside = rained * (room.overflow.mass or 0.0) if room.overflow else 0.0
+        inside = {"released_kg": mass, "rained_out_kg": row["rained_out_kg"], "runs_outside_kg": outside}
+        inside |= {"highest_volume_fraction": room.concentration}
+        row |= {"rained_out_kg": 0.0, "into_room": inside | _against_time(release)}
     return row
 
 
