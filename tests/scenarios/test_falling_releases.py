@@ -209,6 +209,7 @@ def test_a_jets_cloud_follows_its_bearing_and_a_gentle_one_the_wind():
         (BULLET | {"temperature": 200, "hole_height": 9}, "nothing flows out"),
         (BULLET | {"bearing": "east"}, "east"),
         ({"type": "pipe", "diameter": 0.1}, "feed has no end"),
+        ({"type": "pipe", "diameter": 0.1, "length": 5, "duration": 9, "pressure": "0 barg"}, "nothing flows out"),
         ({"type": "pipe", "diameter": 0.1, "hole": 0.2}, "wider than the bore"),
         ({"type": "pipeline", "diameter": 0.1, "length": 1e4, "fed": True}, "feed has no end"),
     ],

@@ -108,7 +108,8 @@ def _time_to_dilute(flow: Outflow, release: Release, weather: WeatherClass) -> f
     wind and by what is left of the jet's speed.
     """
     substance, air, wind = release.substance, weather.air, wind_at(weather, 10)
-    lean = (substance.get("lfl") or 0.02) * ideal_gas_density(substance["molar_mass"], air.temperature, air.pressure)
+    density = float(ideal_gas_density(substance["molar_mass"], air.temperature, air.pressure))
+    lean = (substance.get("lfl") or 0.02) * density
     speed = wind + release.momentum * flow.mean(flow.speed, 2) * lean / density_of(air)
     seconds = half = flow.time_of(flow.mass / 2)
     for _ in range(3):

@@ -37,12 +37,12 @@ def pipe_outflow(source: sources.Pipe, stored: Stored) -> tuple[Outflow, float]:
         flows.append(Outflow.steady(rate, feeds, stored.pressure, *stored.flashed, flux.speed))
     elif rate and source.inventory and source.inventory > contents:
         flows.append(_from_vessel(source, stored, source.inventory - contents, rate, flux.speed, more).until(feeds))
-    if contents:
-        own = fastest_first([*_decompressing(stored, line), *_draining(stored, line, line)])
+    if contents and (ways := [*_decompressing(stored, line), *_draining(stored, line, line)]):
+        own = fastest_first(ways)
         if hole is not None:
             own = slower_of(_leaking(stored, line, hole, source.duration), own)
         flows.append(own.until(own.time_of(contents)))
-    return _ended(flows, source), source.inventory or contents + rate * feeds
+    return _ended(flows, source, source.inventory or contents + rate * feeds)
 
 
 def pipeline_outflow(source: sources.Pipeline, stored: Stored) -> tuple[Outflow, float]:
@@ -60,7 +60,7 @@ def pipeline_outflow(source: sources.Pipeline, stored: Stored) -> tuple[Outflow,
         feed = [Outflow.steady(rate, feeds, stored.pressure, *stored.flashed, flux.speed)] if rate else []
     sides = [(upstream, closing, feed), (downstream, min(closing, source.check_valve_time or math.inf), [])]
     flow = side_by_side([_side(stored, line, half, shut, fed) for line, shut, fed in sides if line.length > _SHORTEST])
-    if hole is not None:
+    if hole is not None and flow.mass > 0:
         section = min(upstream.length, half) + min(downstream.length, half) if closing < math.inf else whole.length
         leak, before = stored.flux(hole), []
         if feeds < math.inf and leak.mass and (feed or section < whole.length):
@@ -70,7 +70,7 @@ def pipeline_outflow(source: sources.Pipeline, stored: Stored) -> tuple[Outflow,
             before = [steady if feed else _leaking(stored, spare, hole, feeds)]
         rest = _leaking(stored, whole._replace(length=section), hole, source.duration)
         flow = slower_of(fastest_first([*before, rest]), flow)
-    return _ended([flow], source), source.inventory or contents + sum(each.mass for each in feed)
+    return _ended([flow], source, source.inventory or contents + sum(each.mass for each in feed))
 
 
 def _line(source: sources.Piping, length: float) -> Line:
@@ -155,8 +155,8 @@ def _side(stored: Stored, line: Line, to_valve: float, closing: float, feed: lis
     return fastest_first(flows) if flows else Outflow.steady(0.0, 1.0, stored.pressure, *stored.flashed, 0.0)
 
 
-def _ended(flows: list[Outflow], source: sources.Piping) -> Outflow:
+def _ended(flows: list[Outflow], source: sources.Piping, inventory: float) -> tuple[Outflow, float]:
     if not any(flow.mass > 0 for flow in flows):
         raise InputError("nothing flows out of the line. Give it a pressure above the air's, like 5 barg.")
     flow = fastest_first(flows)
-    return flow.until(min(source.duration or math.inf, flow.time_of(source.inventory or math.inf)))
+    return flow.until(min(source.duration or math.inf, flow.time_of(inventory))), inventory
