@@ -49,7 +49,9 @@ def main() -> None:
     if task == "example":
         call("georisk", "run", "configs/terminal.yaml", "-o", "results/terminal")
     elif task == "test":
-        call("python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments)
+        # Each core has a worker, so threads within them only compete.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        call("python", "-m", "pytest", "--dist=worksteal", "--numprocesses=auto", "--maxprocesses=4", *arguments)
     else:
         call("ruff", "check", ".", ".ci")
         call("ruff", "format", "--check", ".", ".ci")

@@ -153,7 +153,8 @@ class Consequence:
         spec = models_of(self.outcome)[0]
         if len(self.incident.outcomes) == 1 and not spec.ignores_weather:
             return work()
-        key = (repr(spec), repr(self.outcome.harm), self.release, None if spec.ignores_weather else self.weather)
+        release = (spec.ignores_momentum and self.release and self.release.free) or self.release
+        key = (repr(spec), repr(self.outcome.harm), release, None if spec.ignores_weather else self.weather)
         if key not in self.known:
             self.known[key] = work()
         return self.known[key]

@@ -71,7 +71,8 @@ def staged_cloud(release: Release, drifts: Sequence[Drift], height: float, air: 
     centre = np.sum([history.mass * history.centre for history in histories], axis=0) / np.maximum(mass, 1e-300)
     zones = {int(row): Traced.along(x[row], y[row]) for row in np.flatnonzero(areas)}
     if pool is not None:
-        zones = {row: as_traced(union([zone, pool[0]])) for row, zone in zones.items()}
+        bare = [row for row, zone in zones.items() if zone.half_width(0.0) < pool[0].reach / 2]
+        zones |= {row: as_traced(union([zones[row], pool[0]])) for row in bare}
     heat = release.substance["heat_of_combustion"]
     return FlammableCloud(
         tuple(

@@ -62,6 +62,8 @@ class EffectModel(EffectSpec):
     is_toxic_cloud: ClassVar[bool] = False
     # Whether it points along the release's jet, and not with the wind.
     follows_jet: ClassVar[bool] = False
+    # Whether it is the same for a jet that hits something.
+    ignores_momentum: ClassVar[bool] = False
     # Whether one class's result serves for all, and whether it reads ``drifts``. Both only save time.
     ignores_weather: ClassVar[bool] = False
     needs_cloud: ClassVar[bool] = False

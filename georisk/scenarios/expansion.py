@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 from georisk.findings import INPUT, Caution, Findings, InputError, KeyPath, cautions_to
@@ -168,9 +168,11 @@ def _releases(
         return dict.fromkeys(wanted)
     if substance is None:
         raise InputError("a source needs the incident's substance. Add it.")
-    ways = {j: (incident.outcomes[j].stopped_after, incident.outcomes[j].impinged) for j in wanted}
-    by_way = {way: release_from(incident.source, substance, air, *way) for way in dict.fromkeys(ways.values())}
-    return {j: by_way[way] for j, way in ways.items()}
+    outcomes = {j: incident.outcomes[j] for j in wanted}
+    ends = dict.fromkeys(outcome.stopped_after for outcome in outcomes.values())
+    free = {end: release_from(incident.source, substance, air, end) for end in ends}
+    impinged = cache(Release.impinged)
+    return {j: impinged(free[o.stopped_after]) if o.impinged else free[o.stopped_after] for j, o in outcomes.items()}
 
 
 def _dose(outcome: OutcomeSpec, release: Release | None, basis: Basis) -> Dose | None:

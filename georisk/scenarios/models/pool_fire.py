@@ -35,6 +35,8 @@ class PoolFire(EffectModel):
     mass_fraction: PositiveShare = 1.0
     late: StrictBool = False
 
+    ignores_momentum = True
+
     @property
     def needs_cloud(self) -> bool:  # type: ignore[override]
         return self.late

@@ -13,6 +13,8 @@ from georisk.physics.release.outflow import Outflow
 from georisk.substances import Substance
 
 FLAME_SECONDS = 20.0
+# The share of its momentum that a jet keeps when it hits something: Phast's default, as recalled.
+_IMPINGED_MOMENTUM = 0.25
 _EVAPORATES_FROM = 1 / 6
 
 
@@ -27,9 +29,10 @@ class Release:
 
     A release with a ``history`` has the ``rate`` that stands for its first seconds, and the ``duration`` in which that
     would let all of it out. ``momentum`` is the share of the jet's that a crater or an obstacle leaves it, and
-    ``entrained`` the air (kg/kg) that it has drawn in there. ``is_aimless`` is for a jet that may point any way.
-    One ``indoors`` burns as it is, but its cloud is what leaves the room. A spray that ``evaporates`` has its boiling
-    point, its flash for each kelvin, and how far below the boiling point, as a flash, it starts to.
+    ``entrained`` the air (kg/kg) that it has drawn in there. ``is_aimless`` is for a jet that may point any way, and
+    one that hits something keeps the ``free`` release whose pool it shares. One ``indoors`` burns as it is, but its
+    cloud is what leaves the room. A spray that ``evaporates`` has its boiling point, its flash for each kelvin, and how
+    far below the boiling point, as a flash, it starts to.
     """
 
     substance: Substance
@@ -59,6 +62,7 @@ class Release:
     entrained: float = 0.0
     is_aimless: bool = False
     expands: bool = False
+    free: "Release | None" = None
     indoors: "Indoors | None" = None
     evaporates: tuple[float, float, float] | None = None
 
@@ -66,6 +70,11 @@ class Release:
     def outdoors(self) -> "Release":
         """What reaches the open air."""
         return self if self.indoors is None else self.indoors.vented
+
+    def impinged(self) -> "Release":
+        if self.direction is None:
+            raise InputError("impinged needs a source with an opening, but this has none. Remove it.")
+        return replace(self, momentum=self.momentum * _IMPINGED_MOMENTUM, is_aimless=False, bearing=None, free=self)
 
     @property
     def lasts(self) -> float | None:

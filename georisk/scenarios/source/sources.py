@@ -23,23 +23,15 @@ from georisk.substances import Substance
 from georisk.weather.conditions import Air
 
 _LARGEST_USUAL_HOLE = 1.5
-# The share of its momentum that a jet keeps when it hits something: Phast's default, as recalled.
-_IMPINGED_MOMENTUM = 0.25
 
 
-def release_from(
-    source: sources.Source, substance: Substance, air: Air, stopped_after: float | None = None, impinged: bool = False
-) -> Release:
-    """It may be shut off after so many seconds, and its jet may hit something."""
+def release_from(source: sources.Source, substance: Substance, air: Air, stopped_after: float | None = None) -> Release:
+    """It may be shut off after so many seconds."""
     release, heard = _unhindered(source, substance, air)
     for each in heard:
         caution(each.tag, each)
     if stopped_after is not None:
         release = _stopped(release, stopped_after)
-    if impinged:
-        if release.direction is None:
-            raise InputError("impinged needs a source with an opening, but this has none. Remove it.")
-        release = replace(release, momentum=release.momentum * _IMPINGED_MOMENTUM, is_aimless=False, bearing=None)
     if isinstance(source, sources.Spilling):
         release = bunded(release, source, air)
     return release if source.room is None else in_room(release, source.room, air)
