@@ -117,8 +117,7 @@ class Outcomes:
         free, release = build(), self._release
         if not release.is_aimless or self._case.release != "hole" or release.indoors or free == NO_OUTCOME:
             return free
-        # What mostly pools has no jet to lose.
-        if (share := _rounded(self._rules["impinged_share"] * (2 * self._spray - 1))) <= 0:
+        if (share := _rounded(self._rules["impinged_share"] * self._spray)) == 0:
             return free
         self._impinged = True
         impinged = build()
