@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, some_of, suggestion
+from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution, cautions_to, some_of, suggestion
 from georisk.frequency.parts import yearly_frequency
 from georisk.frequency.protection import unavailability
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
@@ -51,6 +51,7 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
     rules = conventions.rules
     cases, origin = _cases(item, rules)
     contents = contents_of(item, catalogue.find(spec.substance or ""), conventions.air, rules)
+    _check_feeder(item, contents, catalogue)
     applying = {name: case for name, case in cases.items() if _applies(item, contents, case)}
     if spec.shutdown is not None and spec.isolation_time is None:
         raise InputError("its shutdown needs the isolation_time in which it stops a release. Give it, like 2 min.")
@@ -81,6 +82,19 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
             f"{some_of(harmless)}.",
         )
     return found
+
+
+def _check_feeder(item: Item, contents: Contents, catalogue: Catalogue) -> None:
+    if item.feeder is None or item.feeder.spec.substance in (None, item.spec.substance):
+        return
+    with cautions_to(lambda message: None):
+        fed = catalogue.find(item.feeder.spec.substance or "").name
+    if fed != contents.substance.name:
+        caution(
+            INPUT("feeder-holds-another-substance"),
+            f"An item of {contents.substance.name} is fed_by {item.feeder.id}, which holds {fed}. Both were taken to "
+            f"hold {contents.substance.name} for its releases. Correct one of them.",
+        )
 
 
 def _cases(item: Item, rules: Rules) -> tuple[dict[str, CaseSpec], str]:

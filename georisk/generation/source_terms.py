@@ -1,12 +1,14 @@
 """The ``source`` of each loss of containment."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
+from georisk.constants import GRAVITY
 from georisk.findings import INPUT, InputError, caution, cautions_to
-from georisk.generation.contents import OPEN_TANKS, Contents, Item, is_vessel
+from georisk.generation.contents import OPEN_TANKS, Contents, Item, density_of, is_vessel
 from georisk.generation.lines import pipe_sources, pipeline_source
 from georisk.generation.written import Written, amount, state_of
 from georisk.rules import Rules
@@ -70,6 +72,9 @@ def source_of(item: Item, contents: Contents, case: CaseSpec, stop: Stop, air: A
     if stop.isolation is not None:
         opening["isolation_time"] = amount(stop.isolation, "s")
     if item.type == "pipeline":
+        # A pipeline has no level to fall, so a head over it is pressure.
+        more = GRAVITY * contents.head * density_of(contents) if contents.is_liquid else 0.0
+        opening |= state_of(replace(contents, pressure=contents.pressure + more), air)
         return pipeline_source(item, contents, size, stop.backflow, rules) | opening
     ways = [way | opening | extra for way, extra in pipe_sources(item, contents, size, air, rules)]
     return ways[0] if len(ways) == 1 else max(ways, key=lambda way: released(way, contents, air).flow("a pump"))

@@ -214,3 +214,13 @@ def test_a_rule_set_of_the_first_release_gets_the_later_figures(tmp_path):
     (tmp_path / "old.yaml").write_text("\n".join(kept), encoding="utf-8")
     assert len(kept) == len(lines) - 5
     assert load_rules("old.yaml", tmp_path)["impinged_share"] == 0.25
+
+
+def test_a_head_over_a_pipeline_drives_its_leak():
+    leak = released(LINE | {"substance": "hexane", "pressure": "0 barg", "liquid_head": "50 m"})[0]["PL/leak"]
+    assert leak.rate == approx(0.62 * np.pi / 4 * 0.02**2 * 664 * np.sqrt(2 * 9.81 * 50), rel=0.02)
+
+
+def test_a_feeder_of_another_substance_gets_a_warning():
+    assert "which holds propane" in plants.incidents(SPHERE, PIPE | {"substance": "butane", "fed_by": "S1"})[1]
+    assert "which holds" not in plants.incidents(SPHERE, PIPE | {"substance": "C3H8", "fed_by": "S1"})[1]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.constants import GRAVITY
+from georisk.findings import UNDERSTATED, caution
 from georisk.physics.release.fluid import Fluid
 from georisk.physics.release.nozzle import Hole, fauske_relaxing_flux
 from georisk.physics.release.outflow import Outflow
@@ -131,6 +132,8 @@ def haque_blowdown(
             heat = _wall_heat(fluid, vessel, vessel.wall, state, first_temperature, taken, time + span / 2, span)
         entropy = (mass * entropy - leaving * leaving_entropy + heat / temperature) / left
         mass, taken = left, taken + heat
+    else:
+        caution(UNDERSTATED("blowdown-cut-short"), "A vessel was still emptying when its model ran out of steps.")
     released, rates, pressures, enthalpies, speeds, inside = np.array(rows).T
     # The table is too coarse to tell a rate that rises a little from one that holds.
     outflow = Outflow.by_mass(
