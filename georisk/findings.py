@@ -6,8 +6,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import StrEnum
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+P = ParamSpec("P")
+T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 
 _NAMES_SHOWN = 6
@@ -86,6 +89,27 @@ def cautions_to(listener: Callable[[Caution], object]) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def remembered(most: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Keep a function's latest results. Its warnings come again with each."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        @lru_cache(maxsize=most)
+        def kept(*arguments: Any, **named: Any) -> tuple[T, list[Caution]]:
+            heard: list[Caution] = []
+            with cautions_to(heard.append):
+                return function(*arguments, **named), heard
+
+        def again(*arguments: P.args, **named: P.kwargs) -> T:
+            result, heard = kept(*arguments, **named)  # type: ignore[arg-type]
+            for each in heard:
+                caution(each.tag, each)
+            return result
+
+        return again
+
+    return decorate
 
 
 def some_of(names: Iterable[object], most: int = _NAMES_SHOWN) -> str:

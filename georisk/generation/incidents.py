@@ -17,7 +17,7 @@ from georisk.study.frequency import NO_OUTCOME
 from georisk.study.rule_sets import CaseSpec
 from georisk.substances import Catalogue
 
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "arm": "loading_arm",
     "reactor": "process_vessel",
     "column": "process_vessel",
@@ -45,8 +45,8 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
     spec = item.spec
     if spec.type is None or spec.substance is None:
         raise InputError(f"it has no {'type' if spec.type is None else 'substance'}. Give it one.")
-    if spec.type not in conventions.rules.equipment and spec.type in _OTHER_NAMES:
-        item.spec = spec = spec.model_copy(update={"type": _OTHER_NAMES[spec.type]})
+    if spec.type not in conventions.rules.equipment and spec.type in OTHER_NAMES:
+        item.spec = spec = spec.model_copy(update={"type": OTHER_NAMES[spec.type]})
     conventions = replace(conventions, rules=conventions.rules.changed(spec.figures))
     rules = conventions.rules
     cases, origin = _cases(item, rules)

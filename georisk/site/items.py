@@ -10,14 +10,13 @@ from pydantic import ValidationError
 
 from georisk.findings import INPUT, InputError, caution, suggestion
 from georisk.generation.contents import Item
+from georisk.generation.incidents import OTHER_NAMES
 from georisk.gis.frame import ELLIPSOID
 from georisk.gis.layers.equipment import Sources
 from georisk.study.equipment import PIPEWORK, ROOM_COLUMNS, TYPED_FIELDS, ItemFields, ItemSpec, Placing, as_key
 from georisk.study.fields import Spec, describe, shown
 
 T = TypeVar("T", bound=Spec)
-
-_OTHER_NAMES = {"arm": "loading_arm"}
 
 
 class Items:
@@ -37,7 +36,7 @@ class Items:
 
     def _type(self, name: str) -> str:
         kind = as_key(str(self._field(name, "type") or ""))
-        return _OTHER_NAMES.get(kind, kind)
+        return OTHER_NAMES.get(kind, kind)
 
     def feeders(self, name: str) -> list[str]:
         """What feeds an item, and what feeds that. A circle ends with the id that comes again."""

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from georisk.constants import AIR_MOLAR_MASS, GAS_CONSTANT
-from georisk.findings import INPUT, RANGE, Caution, caution, cautions_to
+from georisk.findings import INPUT, RANGE, caution, remembered
 from georisk.physics.dispersion.mixing import AIR_HEAT_CAPACITY
 from georisk.physics.dispersion.source import ENDLESS, CloudSource
 from georisk.physics.release.gases import ideal_gas_density
@@ -178,22 +177,9 @@ def _airborne(release: Release, air: Air, steady: _Airborne) -> Feed:
     )
 
 
+@remembered(512)
 def _pool(release: Release, weather: WeatherClass) -> list[Feed]:
-    feeds, heard = _pool_and_warnings(release, weather)
-    for each in heard:
-        caution(each.tag, each)
-    return feeds
-
-
-@lru_cache(maxsize=512)
-def _pool_and_warnings(release: Release, weather: WeatherClass) -> tuple[list[Feed], list[Caution]]:
     """Kept, as one pool lies under a release's toxic, flammable and impinged clouds."""
-    heard: list[Caution] = []
-    with cautions_to(heard.append):
-        return _evaporating(release, weather), heard
-
-
-def _evaporating(release: Release, weather: WeatherClass) -> list[Feed]:
     air = weather.air
     history, fed_for = evaporation(release, air, wind_at(weather, 10), _SUNSHINE[weather.stability])
     rate, duration, diameter, temperature = history.equivalent(fed_for)

@@ -1,12 +1,12 @@
 """From a study's ``source`` to its release."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from georisk.constants import GRAVITY
-from georisk.findings import INPUT, RANGE, UNDERSTATED, Caution, InputError, caution, cautions_to
+from georisk.findings import INPUT, RANGE, UNDERSTATED, InputError, caution, remembered
 from georisk.physics.release import discharge, flashing
 from georisk.physics.release.nozzle import Hole
 from georisk.physics.release.pipeline import cleaver_crater
@@ -27,9 +27,7 @@ _LARGEST_USUAL_HOLE = 1.5
 
 def release_from(source: sources.Source, substance: Substance, air: Air, stopped_after: float | None = None) -> Release:
     """It may be shut off after so many seconds."""
-    release, heard = _unhindered(source, substance, air)
-    for each in heard:
-        caution(each.tag, each)
+    release = _unhindered(source, substance, air)
     if stopped_after is not None:
         release = _stopped(release, stopped_after)
     if isinstance(source, sources.Spilling):
@@ -37,13 +35,11 @@ def release_from(source: sources.Source, substance: Substance, air: Air, stopped
     return release if source.room is None else in_room(release, source.room, air)
 
 
-@lru_cache(maxsize=2048)
-def _unhindered(source: sources.Source, substance: Substance, air: Air) -> tuple[Release, list[Caution]]:
+@remembered(2048)
+def _unhindered(source: sources.Source, substance: Substance, air: Air) -> Release:
     """Kept, as an incident's event tree and each of its outcomes all need it."""
-    heard: list[Caution] = []
-    with cautions_to(heard.append):
-        release = _of_its_type(source, _common(source, substance, air), air)
-        return release.as_spray(air.pressure) if getattr(source, "spray", False) else release, heard
+    release = _of_its_type(source, _common(source, substance, air), air)
+    return release.as_spray(air.pressure) if getattr(source, "spray", False) else release
 
 
 def _of_its_type(source: sources.Source, release: Release, air: Air) -> Release:
