@@ -218,9 +218,7 @@ def test_a_rule_set_of_the_first_release_gets_the_later_figures(tmp_path):
 
 def test_a_head_over_a_pipeline_drives_its_leak():
     leak = released(LINE | {"substance": "hexane", "pressure": "0 barg", "liquid_head": "50 m"})[0]["PL/leak"]
-    # The line's own contents go first, with the 10.9 m of its fall and bore besides.
-    heads = np.array([60.9, 50])
-    assert leak.history.rate[[0, -1]] == approx(0.62 * np.pi / 4 * 0.02**2 * 664 * np.sqrt(2 * 9.81 * heads), rel=0.02)
+    assert leak.history.rate == approx(0.62 * np.pi / 4 * 0.02**2 * 664 * np.sqrt(2 * 9.81 * 50), rel=0.02)
 
 
 def test_a_feeder_of_another_substance_gets_a_warning():

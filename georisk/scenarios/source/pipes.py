@@ -140,7 +140,14 @@ def _leaking(stored: Stored, line: Line, hole: Hole, duration: float | None) -> 
     """A closed section, as a full vessel."""
     volume = line.area * line.length
     vessel = plain_vessel(stored, volume, line.fall, line.fall, held=False)
-    return emptied(stored, vessel, hole, volume * stored.density, duration)
+    flow = emptied(stored, vessel, hole, volume * stored.density, None if stored.is_liquid else duration)
+    if not stored.is_liquid or not flow.mass > 0:
+        return flow
+    # The pressure is that at the hole, so the line's fall drives the leak only once it is the greater.
+    by_fall = hole.liquid_coefficient * stored.density * math.sqrt(2 * GRAVITY * line.fall)
+    most = max(stored.flux(hole).mass, by_fall) * hole.area
+    limit = Outflow.steady(most, 2 * flow.mass / most, stored.pressure, *stored.flashed, 0.0)
+    return slower_of(flow, limit).until(duration or math.inf)
 
 
 def _side(stored: Stored, line: Line, to_valve: float, closing: float, feed: list[Outflow]) -> Outflow:
