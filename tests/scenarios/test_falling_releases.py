@@ -252,3 +252,9 @@ def test_a_stopped_branch_cuts_the_history_short():
     flow = history("hydrogen", **study["incidents"][0]["source"])
     study["incidents"][0]["outcomes"][0]["stopped_after"] = 4
     assert georisk.effect_distances(study)["rate_kg_s"].iloc[0] == approx(rate_at(flow, 2), rel=0.01)
+
+
+def test_shutting_the_valves_of_a_boiling_pipeline_never_adds_to_its_release():
+    line = {"type": "pipeline", "diameter": 0.42, "length": 2e5, "pressure": 16.4e5, "temperature": 309, "fed": True}
+    masses = [release("ammonia", **line, duration=1800, isolation_time=each).mass for each in (27, 300, 900, None)]
+    assert all(earlier <= later * (1 + 1e-3) for earlier, later in pairwise(masses))

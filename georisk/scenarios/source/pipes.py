@@ -157,7 +157,10 @@ def _side(stored: Stored, line: Line, to_valve: float, closing: float, feed: lis
     if flows and section.length < line.length and closing < flows[0].duration:
         before, (shut,) = flows[0].until(closing), _decompressing(stored, section)
         slowed = float(np.interp(-before.rate[-1], -shut.rate[1:], shut.time[1:]))
-        flows = [before if slowed >= shut.duration else before.then(shut.since(min(slowed, closing)))]
+        if slowed < shut.duration:
+            # A section that boils from end to end could otherwise outrun the open line.
+            before = before.then(slower_of(shut.since(min(slowed, closing)), flows[0].since(closing)))
+        flows = [before]
     flows += [*feed, *_draining(stored, section if closing < math.inf else line, section)]
     return fastest_first(flows) if flows else Outflow.steady(0.0, 1.0, stored.pressure, *stored.flashed, 0.0)
 
