@@ -11,6 +11,7 @@ from georisk.findings import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from georisk.api.compare import Comparison, compare, risk_profile
+    from georisk.api.decisions import Measures, Placement
     from georisk.api.effects import effect_distances, effects_at, source_terms, threat_zones
     from georisk.api.fault_trees import fault_tree
     from georisk.api.incidents import export_incidents
@@ -30,7 +31,9 @@ __all__ = [
     "Effect",
     "EffectModel",
     "InputError",
+    "Measures",
     "ModelWarning",
+    "Placement",
     "Quantity",
     "Result",
     "Setting",
@@ -57,6 +60,7 @@ __all__ = [
 _HOMES = {
     "api.risk": ("Assessment", "CheckReport", "Result", "check", "run"),
     "api.compare": ("Comparison", "compare", "risk_profile"),
+    "api.decisions": ("Measures", "Placement"),
     "api.effects": ("effect_distances", "effects_at", "source_terms", "threat_zones"),
     "api.reference": ("calculate", "substance"),
     "api.fault_trees": ("fault_tree",),

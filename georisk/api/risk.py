@@ -1,11 +1,12 @@
 """Checking and running a study, and changing it."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from geopandas import GeoDataFrame
 
@@ -14,7 +15,7 @@ from georisk.assessment.inputs import read_inputs
 from georisk.assessment.overview import overview
 from georisk.assessment.results import Results
 from georisk.cache import Memory
-from georisk.findings import Findings, InputError, cautions_to
+from georisk.findings import Findings, InputError, cautions_to, suggestion
 from georisk.gis.shapes import proj_offline
 from georisk.risk.hazards import COMPUTING
 from georisk.scenarios.scenario import Progress
@@ -22,6 +23,12 @@ from georisk.site.layers import GivenLayers
 from georisk.study.document import Document
 from georisk.study.extending import patched
 from georisk.study.loading import StudyInput, read_document
+from georisk.study.fields import bounded
+from georisk.study.measures import money
+from georisk.units import LENGTH, to_si
+
+if TYPE_CHECKING:
+    from georisk.api.decisions import Measures, Placement
 
 
 class Result(Results):
@@ -38,6 +45,8 @@ class Result(Results):
     tables
         A DataFrame for each CSV file, by its name. ``fn_curve``, ``outcomes``, ``outcome_cases`` and
         ``contour_distances`` are attributes too.
+    uncertainty_rasters, contour_bands
+        With ``uncertainty``: arrays like ``individual_risk`` by the name of each one's file, and a GeoDataFrame.
     summary, warnings
         What ``summary.json`` holds.
     """
@@ -106,6 +115,84 @@ class Assessment:
             patched(inputs.study.document, patch), inputs.given, self._of_document, Memory(self._memory), self._progress
         )
         return other
+
+    def measures(self, *, budget: float | None = None, sets: int | None = None) -> "Measures":
+        """Rank the study's measures, or the usual ones if it lists none, and find the best sets of them.
+
+        Parameters
+        ----------
+        budget
+            In place of that under ``cost_benefit``.
+        sets
+            How many sets to run at most. By default from 11 to 250, the more the smaller the study.
+        """
+        from georisk.api.decisions import Measures
+
+        if sets is not None and sets < 0:
+            raise InputError(f"{sets} is no number of sets. Give 0 or more.")
+        with _about("the budget"):
+            budget = None if budget is None else money(budget)
+        return Measures(self._without_bands(), budget, sets, self._progress)
+
+    def place(
+        self,
+        item: str | None = None,
+        *,
+        development: str | None = None,
+        within: str | PathLike[str] | GeoDataFrame | None = None,
+        cell_size: float | str | None = None,
+        separation: Literal["frequency", "thresholds", "none"] = "frequency",
+        best: int = 3,
+    ) -> "Placement":
+        """Map the expected deaths and the verdict for every place of an item, or of a proposed development.
+
+        Parameters
+        ----------
+        item, development
+            One of them: the id of an item or a release point, or of a proposed feature of the ``land_use`` layer.
+        within
+            Polygons to search, or the path of their file. By default an item stays inside the fence, and a
+            development on free land outside it.
+        cell_size
+            Metres between places, or a length with its unit: 10 m, or more for a region of over 2 km².
+        separation
+            Which of the distances in ``separation.csv`` an item must keep.
+        best
+            How many places to name, and confirm with a full run.
+        """
+        from georisk.api.decisions import Placement
+        from georisk.decisions.placement import Request, check_request
+
+        if (item is None) == (development is None):
+            raise InputError("name one thing to place: an item, or a development.")
+        if separation not in (choices := ("frequency", "thresholds", "none")):
+            raise InputError(f"'{separation}' is no kind of separation. {suggestion(separation, choices)}")
+        if not 1 <= best <= 20:
+            raise InputError(f"{best} places cannot be confirmed. Ask for 1 to 20.")
+        with _about("the cell size"):
+            size = None if cell_size is None else bounded(cell_size, to_si(cell_size, LENGTH), LENGTH, 0.1, 1e4)
+        within = Path(within) if isinstance(within, PathLike) else within
+        request = Request(str(development if item is None else item), item is None, within, size, separation, best)
+        check_request(request, self._inputs)
+        return Placement(self._without_bands(), request, self._progress)
+
+    def _without_bands(self) -> Result:
+        return (self if self._inputs.study.spec.uncertainty is None else self.changed({"uncertainty": False})).result()
+
+
+@contextmanager
+def _about(what: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+
+
+def opened(study: Path, progress: Progress) -> Assessment:
+    """For a command, which shows the progress of every stage."""
+    found, findings = Assessment.__new__(Assessment), Findings()
+    found._read(read_document(study, findings), GivenLayers(), findings, Memory(), progress)
+    return found
 
 
 @dataclass(frozen=True)
@@ -177,7 +264,13 @@ def check(
     """List a study's problems and warnings without computing risk. Takes what :func:`run` takes."""
     findings = Findings()
     try:
-        inputs = read_inputs(study, GivenLayers(releases, population, receptors, equipment), findings)
+        with Memory().in_use():
+            inputs = read_inputs(study, GivenLayers(releases, population, receptors, equipment), findings)
+            if inputs.study.spec.measures:
+                from georisk.decisions.measures import check_measures
+
+                check_measures(inputs, findings)
+                findings.raise_problems()
     except InputError as error:
         return CheckReport(list(error.problems), findings.warnings)
     provenance.rules_used(inputs, findings)

@@ -26,6 +26,8 @@ from georisk.site.layout import Site, load_site
 from georisk.site.population import Population, people_key, place_people, read_populations
 from georisk.study.document import Document
 from georisk.study.loading import Study, StudyInput, load_study
+from georisk.uncertainty.effects import check_names
+from georisk.uncertainty.frequencies import check_incidents
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ def read_inputs(
     rules = rules_of(study, findings)
     study, equipment = with_equipment(study, given, rules, findings)
     _check_for_risk(study, findings)
+    if study.spec.uncertainty is not None and not findings.problems:
+        check_incidents(study, findings)
+        check_names(study, findings)
     spec, key = study.spec, people_key(study, given)
     crs: CRS | None = None
     with findings.gather(partial(study.place, "crs")):

@@ -168,6 +168,9 @@ def _worked_out(inputs: Inputs, lattice: Lattice, findings: Findings) -> Part:
     near = np.flatnonzero(shapely.dwithin(points, inputs.grids.in_range, 1.0))
     counted = inputs if spec.escalation.in_risk else replace(inputs, targets=Targets())
     risks, _, _ = total_risks(counted, shapely.get_coordinates(points[near]), findings, lambda *_: None)
+    if spec.uncertainty is not None:
+        message = "A region has no bands of uncertainty. Run each study alone for its own."
+        findings.warn(INPUT("uncertainty-not-applied", ()), message)
     if spec.criteria:
         findings.warn(
             INPUT("criteria-not-applied"),

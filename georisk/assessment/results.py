@@ -16,6 +16,7 @@ from georisk import cache
 from georisk.arrays import Array
 from georisk.assessment import layers, summary, tables
 from georisk.assessment.inputs import Inputs
+from georisk.assessment.uncertainty import uncertainty_of
 from georisk.engine.people_samples import Samples, sample_people
 from georisk.escalation.analysis import Escalation, shared_stages
 from georisk.findings import Findings, InputError, cautions_to
@@ -87,9 +88,15 @@ class Results:
                 self.summary["escalation"]["without"] = summary.headlines(
                     without, float(summits(without.surface, [])[1].max())
                 )
-            self._planning, judged = judge(
+            self._planning, judged, self._judgement = judge(
                 inputs.planning, risks, inputs.population, plan, self._contours, peaks, findings
             )
+            self._uncertainty = None
+            if spec.uncertainty is not None and not findings.problems:
+                with findings.gather(partial(inputs.study.place, "uncertainty")):
+                    known = self._judgement, self._samples, peaks, self.summary
+                    self._uncertainty = uncertainty_of(inputs, found, *known, findings, progress)
+                    judged |= {"uncertainty": self._uncertainty.summary}
         findings.raise_problems()
         deaths = risks.curves[PUBLIC].expected_deaths
         by_chains = 1 - without.curves[PUBLIC].expected_deaths / deaths if deaths else float(spec.escalation.in_risk)
@@ -127,6 +134,20 @@ class Results:
         return self._risks.surface.on(self._inputs.grids.output).copy()
 
     @_part
+    def uncertainty_rasters(self) -> dict[str, Array]:
+        """Laid out as ``individual_risk`` is, by the name of each one's file; none without ``uncertainty``."""
+        return self._uncertainty.rasters(self._inputs.grids) if self._uncertainty else {}
+
+    @_part
+    def contour_bands(self) -> GeoDataFrame | None:
+        """For each ``percentile`` and ``level``, the area where that percentile of the risk is at least the level."""
+        return self._bands["contour_bands"].in_crs(self.crs) if self._bands else None
+
+    @_part
+    def _bands(self) -> dict[str, SiteLayer]:
+        return {"contour_bands": self._uncertainty.contours(self._inputs.grids)} if self._uncertainty else {}
+
+    @_part
     def _overviews(self) -> list[Array]:
         return [self._risks.surface.on(grid) for grid in self._inputs.grids.overviews]
 
@@ -156,7 +177,7 @@ class Results:
 
     @_part
     def receptors(self) -> GeoDataFrame:
-        """``id`` and ``individual_risk``."""
+        """``id`` and ``individual_risk``; with ``uncertainty``, its percentiles too."""
         return self._plain_layers["receptors"].in_crs(self.crs)
 
     @_part
@@ -190,6 +211,7 @@ class Results:
             | self._loads[0]
             | rankings(self.outcomes, site.receptor_ids, risks.receptors_by_scenario)
             | self._planning()[0]
+            | (self._uncertainty.tables if self._uncertainty else {})
         )
 
     @_part
@@ -203,13 +225,14 @@ class Results:
         if inputs.population is not None:
             by_chains = escalation.deaths_by_shape(inputs.audiences, inputs.grids.in_range) if escalation else {}
             found["population"] = layers.population_layer(inputs, self._risks.surface, self._samples, by_chains)
-        return found | self._loads[1] | self._planning()[1]
+        return found | self._loads[1] | self._planning()[1] | self._bands
 
     @cached_property
     def _plain_layers(self) -> dict[str, SiteLayer]:
         site, areas = self._inputs.site, np.array(list(self._contours.values()), dtype=object)
         contours = pd.DataFrame({"level": np.array(list(self._contours)), "area_m2": shapely.area(areas)})
         receptors = pd.DataFrame({"id": site.receptor_ids, "individual_risk": self._risks.receptors})
+        receptors = receptors.join(self._uncertainty.receptors) if self._uncertainty else receptors
         return {
             "contours": SiteLayer(site.frame, contours, areas),
             "receptors": SiteLayer(site.frame, receptors, site.receptors),

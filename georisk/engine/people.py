@@ -11,7 +11,7 @@ from georisk.cache import key_of
 from georisk.engine.binning import Edges
 from georisk.engine.cases import Place
 from georisk.footprints import Shares
-from georisk.weather.conditions import Period
+from georisk.weather.conditions import PERIODS, Period
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +98,10 @@ class People:
     def counted(self, period: Period, indoors: float, outdoors: float) -> Array:
         """The people in each shape, those indoors and those outdoors each with their weight."""
         return self.present[period] * (outdoors + (indoors - outdoors) * self.indoor_share[period])
+
+    def by_shelter(self) -> Array:
+        """Rows of those in each shape by day indoors, by day outdoors, and the same by night."""
+        return np.array([self.counted(period, *where) for period in PERIODS for where in ((1, 0), (0, 1))])
 
     def on_average(self, day_share: float) -> Array:
         return self.present["night"] + day_share * (self.present["day"] - self.present["night"])

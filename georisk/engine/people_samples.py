@@ -47,7 +47,7 @@ def sample_people(
     points = np.flatnonzero(people.is_point & people.is_occupied)
     positions, shapes, parts = [people.bounds[points, :2]], [points], [np.ones(len(points))]
     if len(polygons):
-        inside, owner = _lattices(polygons)
+        inside, owner = lattices(polygons, _SAMPLES)
         edges, bordered = _edge_points(polygons, sources)
         positions += [inside, edges]
         shapes += [found[owner], found[bordered]]
@@ -57,10 +57,10 @@ def sample_people(
     return Samples(x, y, shape, part, people.on_average(day_share)[shape] * part)
 
 
-def _lattices(polygons: Array) -> tuple[Array, Array]:
-    """Evenly spread points, at least one in each polygon, and the polygon of each."""
+def lattices(polygons: Array, count: int) -> tuple[Array, Array]:
+    """About so many evenly spread points, at least one in each polygon, and the polygon of each."""
     west, south, east, north = shapely.bounds(polygons).T
-    spacing = np.sqrt(((east - west) * (north - south)).sum() / _SAMPLES)
+    spacing = np.sqrt(((east - west) * (north - south)).sum() / count)
     columns, rows = (np.ceil(span / spacing).astype(int) for span in (east - west, north - south))
     owner, cell = ragged_ranges(columns * rows)
     x = west[owner] + (cell % columns[owner] + 0.5) * ((east - west) / columns)[owner]

@@ -66,6 +66,8 @@ def _by_measure(radii: Array, tables: dict[_Weights, Array]) -> tuple[RiskTable,
     radii = radii[: np.flatnonzero(layers.any(axis=(0, 2))).max(initial=0) + 2]
     layers = np.ascontiguousarray(layers[:, : len(radii)])
     first = RiskTable(radii, np.tensordot(mix[:1].astype(np.float32), layers, 1))
+    if len(mix) == 1:
+        return first, first
     if len(tables) == 1 and mix[0, 0]:
         return first, RiskTable(radii, first.layers, mix[1:] / mix[0, 0])
     if (each := layers.shape[2] // _SHELTERED_NODES) > 1:

@@ -115,6 +115,11 @@ class FnCurve:
         deaths, first = np.unique(rounded, return_index=True)
         return deaths, np.cumsum(self._frequency[used][::-1])[::-1][first]
 
+    def or_more(self, deaths: Array) -> Array:
+        """How often so many die, or more. A step that should lie at just that many counts, whatever its rounding."""
+        steps, frequency = self.points()
+        return np.append(frequency, 0.0)[steps.searchsorted(deaths * (1 - 1e-5))]
+
     def __reduce__(self) -> tuple[object, ...]:
         return FnCurve.of, ([(self.steps(), 1.0)],)
 

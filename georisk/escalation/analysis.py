@@ -86,6 +86,32 @@ class Escalation:
     def at(self, points: Array) -> list[AtPoints]:
         return [self._individual.at(points)] if self._individual and len(points) else []
 
+    def failures(self) -> Array:
+        """How often a year each scenario (rows) fails each item by any way, if later accidents count in the risk."""
+        hazards, chains = self._hazards, self._chains
+        if chains is None or not (self._individual or self._societal):
+            return np.zeros((len(hazards.scenarios), len(self._targets.items)))
+        often = hazards.frequencies * [scenario.weather.probability for scenario in hazards.scenarios]
+        return chains.failed[chains.outcome] * often[:, None]
+
+    def failures_by_heat(self) -> Array:
+        return self._matrix.by_heat() if self._matrix else np.zeros(len(self._targets.items))
+
+    def separations(self, name: str, by_thresholds: bool) -> dict[str, float] | None:
+        """The metres that must lie between this source or item and each other. None without a matrix."""
+        if self._matrix is None:
+            return None
+        needed = None
+        if not by_thresholds:
+            spec, targets = self._spec.model_copy(update={"exceedance": None}), replace(self._targets, buildings=None)
+            needed = Loading(self._hazards, targets, spec, {}, self._matrix.distances, []).results()[1]
+        return self._matrix.separations(name, needed, self._spec.escalation.separation_frequency)
+
+    def too_near(self, name: str, by_thresholds: bool) -> list[str]:
+        """Those from which its separation is not kept."""
+        limit = None if by_thresholds else self._spec.escalation.separation_frequency
+        return self._matrix.too_near(name, limit) if self._matrix else []
+
     def deaths_by_shape(self, audiences: dict[str, People], in_range: shapely.Geometry) -> dict[str, Array]:
         return self._societal.by_shape(audiences, in_range) if self._societal else {}
 

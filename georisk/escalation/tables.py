@@ -106,6 +106,28 @@ class Matrix:
             "spreads_most": most(self._ids, self._spreads),
         }
 
+    def by_heat(self) -> Array:
+        """How often fires fail each item directly."""
+        return self._causes[:, CAUSES.index("heat")].sum(axis=0)
+
+    def separations(self, name: str, for_frequency: Array | None, limit: float) -> dict[str, float]:
+        """The metres that must lie between this source or item and each other: for the frequency, or the thresholds."""
+        if for_frequency is None:
+            return self._with(name, self._needed.max(axis=1))
+        return self._with(name, np.maximum(for_frequency, self.distances * (self._pairs >= limit)))
+
+    def too_near(self, name: str, limit: float | None) -> list[str]:
+        found = self._with(name, self._too_near if limit is None else self._pairs >= limit)
+        return [other for other, is_near in found.items() if is_near]
+
+    def _with(self, name: str, pairs: Array) -> dict[str, float]:
+        """For each other, the greater of a pair's two values."""
+        found: dict[str, float] = {}
+        for others, values in ((self._ids, pairs[self._sources == name]), (self._sources, pairs.T[self._ids == name])):
+            for other, value in zip(others.tolist(), values.max(axis=0, initial=0).tolist(), strict=True):
+                found[other] = max(found.get(other, 0.0), value)
+        return {other: value for other, value in found.items() if other != name}
+
     def outputs(self, types: dict[str, str], for_frequency: Array, limit: float) -> Outputs:
         """``types`` has every item of the equipment."""
         matrix = self._matrix()

@@ -1,10 +1,10 @@
 """Whether a case applies to an item, and how often it happens."""
 
-from georisk.findings import INPUT, RANGE, UNVERIFIED, InputError, caution
+from georisk.findings import INPUT, RANGE, UNVERIFIED, InputError, caution, cautions_to
 from georisk.frequency.pipelines import jo_ahn_frequency
 from georisk.generation.contents import Contents, Item
 from georisk.study.equipment import HOURS_A_YEAR
-from georisk.study.rule_sets import BY_FIELD, CaseSpec
+from georisk.study.rule_sets import BY_FIELD, THE_STUDY, CaseSpec
 from georisk.substances import Substance
 
 _UNITS = {
@@ -66,6 +66,17 @@ def frequency_of(item: Item, contents: Contents, case: CaseSpec) -> tuple[float,
     for factor, what in factors:
         rate, words = rate * factor, f"{words} × {factor:g} {what}"
     return rate, words
+
+
+def figure_of(item: Item, name: str, case: CaseSpec) -> str:
+    """A name for the figure that a case's frequency comes from. Items that take the same one have the same name."""
+    if case.origin == THE_STUDY or (name in item.spec.cases and item.spec.cases[name].error_factor):
+        return f"{item.id}/{name}"
+    if case.per == "item" and name.startswith("leak-"):
+        return f"counted parts, {name}"
+    with cautions_to(lambda message: None):
+        rate = _by_diameter(item, case) if case.by_diameter is not None else _by_field(item, case)
+    return f"{item.type} {name} ({rate:g} {_UNITS[case.per]})"
 
 
 def _by_diameter(item: Item, case: CaseSpec) -> float:

@@ -7,7 +7,7 @@ from georisk.findings import INPUT, UNDERSTATED, UNVERIFIED, InputError, caution
 from georisk.frequency.parts import yearly_frequency
 from georisk.frequency.protection import unavailability
 from georisk.generation.contents import OPEN_TANKS, Contents, Item, contents_of
-from georisk.generation.frequencies import applies, check_fields_are_read, frequency_of, is_by_length
+from georisk.generation.frequencies import applies, check_fields_are_read, figure_of, frequency_of, is_by_length
 from georisk.generation.outcomes import Conventions, Outcomes, burning_pool, is_mainly_toxic
 from georisk.generation.overfill import overfill_cloud
 from georisk.generation.parts import own_part, parts_cases
@@ -17,7 +17,7 @@ from georisk.generation.written import Written, amount
 from georisk.rules import Rules, built_in_templates
 from georisk.study.equipment import ROUTES, ItemSpec
 from georisk.study.frequency import NO_OUTCOME
-from georisk.study.rule_sets import CaseSpec
+from georisk.study.rule_sets import THE_STUDY, CaseSpec
 from georisk.substances import Catalogue, Substance
 
 OTHER_NAMES = {
@@ -31,13 +31,18 @@ _WELL_ABOVE_SETTING = 1.2
 
 @dataclass(frozen=True)
 class Generated:
-    """``written`` is the incident as a study would hold it. ``basis`` says in words how its frequency came about."""
+    """``written`` is the incident as a study would hold it. ``basis`` says in words how its frequency came about.
+
+    ``figure`` names the figure that the frequency rests on, and ``error_factor`` is that figure's own.
+    """
 
     written: Written
     case: str
     basis: str
     standing: str
     origin: str
+    figure: str
+    error_factor: float | None = None
 
 
 def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> list[Generated]:
@@ -70,7 +75,8 @@ def incidents_of(item: Item, catalogue: Catalogue, conventions: Conventions) -> 
                 frequency = float(f"{rate * share:.12g}")
                 written["frequency"] = {"per_km": frequency} if is_by_length(item, case) else frequency
                 words = basis + ("" if share == 1 else f" × {share:.6g} that {how}")
-                found.append(Generated(written, name, words, case.standing, case.origin or origin))
+                sourced = case.standing, case.origin or origin, figure_of(item, name, case), case.error_factor
+                found.append(Generated(written, name, words, *sourced))
     found += _overfill(item, contents, conventions)
     if not found:
         reason = "its frequencies are all zero" if applying and not harmless else "none of its cases applies"
@@ -271,7 +277,8 @@ def _overfill(item: Item, contents: Contents, conventions: Conventions) -> list[
             "overfill",
             f"{frequency:g} a year × {share:g} {how}",
             "given",
-            "the study",
+            THE_STUDY,
+            f"{item.id}/overfill",
         )
         for written, share, how in ways
         if written and share > 0

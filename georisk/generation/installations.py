@@ -15,6 +15,7 @@ from georisk.generation.outcomes import Conventions
 from georisk.study.equipment import ItemChanges, ItemSpec, as_key, yes_or_no
 from georisk.study.fields import bounded, shown, validated
 from georisk.study.installations import GivenSpec, TemplateSpec
+from georisk.study.rule_sets import THE_STUDY
 from georisk.substances import Catalogue
 
 # What the study gives an installation, and each of its items takes.
@@ -153,13 +154,13 @@ class Installation:
         for name, written in listed.items():
             basis, sourced = (
                 str(written.pop("basis", "as its template gives")),
-                (template.standing, template.origin or ""),
+                (template.standing, template.origin or "", f"{whole.type} {name}"),
             )
             if name in whole.spec.cases:
                 written["frequency"], basis, sourced = (
                     whole.spec.cases[name].frequency,
                     "as given",
-                    ("given", "the study"),
+                    ("given", THE_STUDY, f"{whole.id}/{name}"),
                 )
             if written.get("frequency") != 0:
                 figures = {"figures": whole.spec.figures} if whole.spec.figures else {}

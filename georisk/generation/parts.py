@@ -51,9 +51,10 @@ def parts_cases(item: Item, contents: Contents, rules: Rules) -> dict[str, CaseS
     listed = ", ".join(f"{count:.4g}{' m of' * (table.kinds[name].per == 'metre')} {name}" for name, count in counts)
     first = next((part for part, _ in parts if part.standing == "unverified"), parts[0][0])
     sourced = {"standing": first.standing, "origin": f"{first.origin or rules.origin}: {listed}"}
+    widest = max((part.error_factor for part, _ in parts if part.error_factor), default=None)
     return {
         f"leak-{name}": CaseSpec.model_validate(
-            {"release": "hole", "per": "item", "hole": size, "frequency": frequency} | sourced
+            {"release": "hole", "per": "item", "hole": size, "frequency": frequency, "error_factor": widest} | sourced
         )
         for name, (size, frequency) in _holes(table, bore, totals).items()
     }

@@ -95,6 +95,10 @@ class Grid:
         """The cell centres' coordinates in ``crs``: of the columns, and of the rows from the top down."""
         return self._at(np.arange(self.cells), np.arange(self.cells))
 
+    def points_at(self, rows: Array, columns: Array) -> Array:
+        """Rows of x and y in the site frame, for the centres of cells that may lie beyond the grid."""
+        return np.column_stack(self.frame.points_from(self.crs, *self._at(columns, rows)))
+
     def _at(self, columns: Array, rows: Array) -> tuple[Array, Array]:
         place = self.transform
         return place.c + place.a * (columns + 0.5), place.f + place.e * (rows + 0.5)

@@ -55,6 +55,10 @@ def probit_sets(substance: str) -> list[str]:
     return found or [DERIVED] * (aegl_probit(exposure_limits(substance)) is not None)
 
 
+def substances_with_probits() -> list[str]:
+    return sorted({substance for entry in _sets().values() for substance in entry["constants"]})
+
+
 def aegl_probit(limits: dict[str, Limit]) -> ToxicProbit | None:
     """It takes AEGL-3 to kill one in a hundred. That is where deaths may begin among the frail, so it errs high.
 

@@ -15,9 +15,10 @@ from georisk.findings import UNDERSTATED, UNVERIFIED, Findings, some_of
 from georisk.planning import conclusions
 from georisk.planning.criteria import Criteria
 from georisk.planning.judged_features import Subject, subjects_of
+from georisk.planning.judgement import Judged, Judgement, Ruled
 from georisk.planning.land_use import PROPOSED, PlanningInputs
 from georisk.planning.schema import FENCE
-from georisk.planning.tolerability import Tolerability
+from georisk.planning.tolerability import WHOLE_SITE, Tolerability, with_development
 from georisk.planning.verdicts import (
     ACCEPTABLE,
     UNACCEPTABLE,
@@ -49,6 +50,8 @@ class _Judged:
     shapes: list[shapely.Geometry | None] = field(default_factory=list)
     developments: list[Row] = field(default_factory=list)
     summary: Row = field(default_factory=dict)
+    ruled: list[Ruled] = field(default_factory=list)
+    with_developments: list[Ruled] = field(default_factory=list)
 
 
 def judge(
@@ -59,10 +62,10 @@ def judge(
     contours: dict[float, shapely.MultiPolygon],
     peaks: tuple[Array, Array],
     findings: Findings,
-) -> tuple[Callable[[], Outputs], Row]:
-    """What makes the tables and layers, and the keys for the summary."""
+) -> tuple[Callable[[], Outputs], Row, Judgement | None]:
+    """What makes the tables and layers, the keys for the summary, and what the verdicts rest on."""
     if not planning.criteria and planning.land_use is None:
-        return partial(tuple, ({}, {})), {}
+        return partial(tuple, ({}, {})), {}, None
     subjects = subjects_of(planning, risks.hazards.site, population.audiences if population else {})
     survey = Survey(
         planning, risks, population, plan, contours, peaks, _array([each.shape for each in subjects]), findings
@@ -71,9 +74,15 @@ def judge(
     sets = [_judged(each, risks, population is not None, survey, subjects, proposals) for each in planning.criteria]
     developments = [row for each in sets for row in each.developments] if sets else list(proposals.values())
     highest = survey.individual_risk if planning.land_use else np.empty(0)
-    return partial(_outputs, planning, risks, highest, sets, developments), {
-        "planning": _summary(sets, developments, findings)
-    }
+    judgement = Judgement(
+        subjects,
+        survey,
+        [Judged(criteria, each.zoning) for criteria, each in zip(planning.criteria, sets, strict=True)],
+        [ruled for each in sets for ruled in each.ruled],
+        [ruled for each in sets for ruled in each.with_developments],
+    )
+    outputs = partial(_outputs, planning, risks, highest, sets, developments)
+    return outputs, {"planning": _summary(sets, developments, findings)}, judgement
 
 
 def _outputs(
@@ -122,10 +131,11 @@ def _judged(
     judged, societal = _Judged(survey.zoning(criteria)), Tolerability(spec, risks, has_people)
     classes_used: dict[str, None] = {}
 
-    def add(subject: Subject, verdict: Verdict, shape: shapely.Geometry | None = None) -> None:
+    def add(subject: Subject, verdict: Verdict, shape: shapely.Geometry | None = None, **basis: Any) -> None:
         named = {"subject": subject.kind, "id": subject.id, "use": subject.use, "proposed": subject.proposed}
         judged.verdicts.append({"criteria": criteria.name} | named | verdict._asdict())
         judged.shapes.append(shape)
+        judged.ruled.append(Ruled(judged.verdicts[-1], criteria, **basis))
 
     for i, (subject, exposure) in enumerate(zip(subjects, judged.zoning.exposures, strict=True)):
         verdict = None
@@ -142,13 +152,19 @@ def _judged(
             verdict = verdict_on(spec, classes, exposure)
             classes_used |= {each.label: None for each in classes.possible if each.standing == "unverified"}
             line = fence.boundary if fence is not None and subject.kind == FENCE else None
-            add(subject, verdict, subject.shape if subject.use else line)
+            add(
+                subject, verdict, subject.shape if subject.use else line, position=i, classes=classes, exposure=exposure
+            )
         if subject.proposed:
             judged.developments.append(_with_verdicts(proposals[i], criteria, verdict, societal, risks))
+            if (name := PROPOSED + subject.id) in risks.curves and (held := societal.held_against(WHOLE_SITE, name)):
+                named = {"criteria": criteria.name, "subject": "societal", "id": with_development(subject.id)}
+                row = named | {"use": "", "proposed": True, "verdict": judged.developments[-1]["societal_verdict"]}
+                judged.with_developments.append(Ruled(row, criteria, lines=held))
     if fence is None and rules_on(spec, FENCE, UNACCEPTABLE):
         add(Subject(FENCE, "fence", None), Verdict(UNDETERMINED, "The study has no boundary layer."))
     for name, verdict in societal.verdicts().items():
-        add(Subject("societal", name, None), verdict)
+        add(Subject("societal", name, None), verdict, lines=societal.held_against(name))
     lines, levels = societal.lines(), judged.zoning.levels
     unverified = [f"the zone '{zone.label}'" for zone in spec.zones if zone.standing == "unverified"]
     used = dict.fromkeys(zone.effect for zone in spec.zones if zone.effect)

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from georisk.engine.people import People
@@ -17,6 +18,7 @@ from georisk.rules import Rules
 from georisk.site.equipment import Equipment
 from georisk.site.layers import FAR_AWAY, SUSPECT_POSITION, GivenLayers, load_layer
 from georisk.site.layout import Site
+from georisk.site.placing import moved_by_id
 from georisk.study.loading import Study
 from georisk.weather.conditions import PERIODS
 
@@ -54,11 +56,13 @@ def read_planning(
     criteria = _criteria(study, findings)
     in_degrees, land_use, developments = load_layer(study, "land_use", given, land_use_features, findings), None, {}
     understood = {"Criteria": ", ".join(each.name for each in criteria)} if criteria else {}
+    if study.spec.land_use and study.is_whole and study.spec.layers.land_use is None:
+        findings.refuse(f"{study.place('land_use')}: there is no land_use layer for these to change. Add one.")
     if in_degrees is not None and site is not None:
         with findings.gather(partial(study.place, "layers", "land_use")):
-            land_use = _placed(in_degrees, site)
+            land_use = _placed(_changed(in_degrees, study, findings), site)
             _check_words(land_use, criteria)
-            developments = _developments(land_use, rules)
+            developments = developments_of(land_use, rules)
             table = land_use.table
             understood["Land use"] = f"{len(table):,} features, {table['proposed'].sum():,} of them proposed"
     return PlanningInputs(study, rules, given, criteria, land_use, developments, understood, equipment)
@@ -73,6 +77,22 @@ def _criteria(study: Study, findings: Findings) -> tuple[Criteria, ...]:
     # An edited copy may be listed beside the set that it was made from.
     names = [each.name for each in found.values()]
     return tuple(replace(each, name=path) if names.count(each.name) > 1 else each for path, each in found.items())
+
+
+def _changed(layer: LandUse, study: Study, findings: Findings) -> LandUse:
+    table = layer.table.copy()
+    for name, changes in study.spec.land_use.items():
+        if changes.people is not None:
+            table = with_people(table, name, changes.people)
+    return LandUse(layer.label, table, moved_by_id(table["id"].tolist(), layer.shapes, "land_use", study, findings))
+
+
+def with_people(table: pd.DataFrame, name: str, people: float) -> pd.DataFrame:
+    """The feature's day and night keep their proportion, or are alike if it had nobody."""
+    table, row = table.copy(), table["id"] == name
+    for column in (*(f"people_{period}" for period in PERIODS), "people"):
+        table.loc[row, column] = people * (table[column] / table["people"])[row].fillna(1.0)
+    return table
 
 
 def _placed(layer: LandUse, site: Site) -> LandUse:
@@ -111,7 +131,7 @@ def _check_words(layer: LandUse, criteria: tuple[Criteria, ...]) -> None:
                 )
 
 
-def _developments(layer: LandUse, rules: Rules) -> dict[str, People]:
+def developments_of(layer: LandUse, rules: Rules) -> dict[str, People]:
     proposed, found = layer.table[layer.table["proposed"]], {}
     if empty := some_of(proposed["id"][proposed["people"].isna()]):
         caution(

@@ -9,6 +9,9 @@ from georisk.arrays import Array
 from georisk.planning.schema import LineSpec
 from georisk.planning.verdicts import ACCEPTABLE, VERDICTS, Verdict, short
 
+# The ratio above which a curve crosses a line.
+CROSSED = 1 + 1e-6
+
 
 class Approach(NamedTuple):
     """The greatest ratio of a curve to a line, and the deaths and frequency at which it has it."""
@@ -19,7 +22,7 @@ class Approach(NamedTuple):
 
     @property
     def crosses(self) -> bool:
-        return self.ratio > 1 + 1e-6
+        return self.ratio > CROSSED
 
 
 def allowed(line: LineSpec, deaths: Array) -> Array:

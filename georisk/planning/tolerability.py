@@ -13,13 +13,23 @@ from georisk.risk.totals import Risks
 from georisk.site.population import PUBLIC
 
 WHOLE_SITE = "societal risk"
+_WORST = "worst kilometre of "
 _KILOMETRE = 1000.0
 _NO_PEOPLE = Verdict(UNDETERMINED, "The study has no population layer.", measure="fn_ratio", limit=1)
+
+
+# Each line, with the audiences' curves or the stretches of a route whose weighted sum is held against it.
+Lines = tuple[tuple[LineSpec, dict[str | tuple[str, int], float]], ...]
+
+
+def with_development(name: str) -> str:
+    return f"{WHOLE_SITE} with {name}"
 
 
 class Tolerability:
     def __init__(self, spec: CriteriaSpec, risks: Risks, has_people: bool) -> None:
         self._risks, self._has_people, site = risks, has_people, risks.hazards.site
+        self._known: dict[tuple[str, str], tuple[Approach, dict[str | tuple[str, int], float]]] = {}
         self._per_km = [line for line in spec.societal if line.per_km]
         self._routes = [
             name
@@ -50,8 +60,16 @@ class Tolerability:
         found = {WHOLE_SITE: self.of_curve(self._risks.curves[PUBLIC])}
         for route in self._routes:
             verdict = societal_verdict(self._per_km, [self._along(route, line) for line in self._per_km])
-            found[f"worst kilometre of {route}"] = verdict if self._has_people else _NO_PEOPLE
+            found[_WORST + route] = verdict if self._has_people else _NO_PEOPLE
         return {name: verdict for name, verdict in found.items() if verdict is not None}
+
+    def held_against(self, name: str, audience: str = PUBLIC) -> Lines:
+        """For one of the ``verdicts``. None is held against a line in a study with no people."""
+        if not self._has_people:
+            return ()
+        if name == WHOLE_SITE:
+            return tuple((line, {audience: 1.0}) for line in self._whole)
+        return tuple((line, self._worst(name.removeprefix(_WORST), line)[1]) for line in self._per_km)
 
     def lines(self) -> list[dict[str, Any]]:
         """Those that apply, to be drawn."""
@@ -68,16 +86,21 @@ class Tolerability:
         ]
 
     def _along(self, route: str, line: LineSpec) -> Approach:
+        return self._worst(route, line)[0]
+
+    def _worst(self, route: str, line: LineSpec) -> tuple[Approach, dict[str | tuple[str, int], float]]:
         """At the kilometre that comes nearest to this line, which need not be the one with most expected deaths."""
+        if (route, line.id) in self._known:
+            return self._known[route, line.id]
         shape, stretches = self._risks.hazards.site.lines[route], self._risks.stretches
         count = stretches_of(shape)
         span = min(_KILOMETRE * count / shape.length, count)
-        weights, found = np.clip(span - np.arange(int(np.ceil(span - 1e-9))), 0, 1), [Approach()]
+        weights, found = np.clip(span - np.arange(int(np.ceil(span - 1e-9))), 0, 1), [(Approach(), {})]  # type: ignore[var-annotated]
         for first in range(count - len(weights) + 1):
-            parts = [(stretches[route, i], w) for i, w in enumerate(weights, first) if (route, i) in stretches]
-            if parts:
+            parts = {(route, i): weight for i, weight in enumerate(weights.tolist(), first)}
+            if felt := parts.keys() & stretches.keys():
                 total = FnCurve()
-                for curve, weight in parts:
-                    total.merge(curve, weight)
-                found.append(approach(line, *total.points()))
-        return max(found)
+                for stretch in sorted(felt):
+                    total.merge(stretches[stretch], parts[stretch])
+                found.append((approach(line, *total.points()), parts))
+        return self._known.setdefault((route, line.id), max(found, key=lambda each: each[0]))

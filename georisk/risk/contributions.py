@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from georisk.arrays import Array
 from georisk.cache import key_of
 from georisk.engine import polar
 from georisk.engine.cases import Case
-from georisk.engine.individual import risk_at, with_shelter
+from georisk.engine.individual import Measures, risk_at, unprotected, with_shelter
 from georisk.engine.overlay import Overlay
 from georisk.engine.people import People
 from georisk.engine.risk_table import RiskTable
@@ -68,7 +69,27 @@ def on_ground(hazards: Hazards) -> Stage:
         return len(task.source.frequencies) <= _MOST_APART or task.source.frequencies.tolist()
 
     continuous = hazards.directions.individual == "continuous"
-    return Stage("ground", inputs, partial(_on_ground, continuous, hazards.surroundings.day_share))
+    return Stage("ground", inputs, partial(_on_ground, continuous, with_shelter(hazards.surroundings.day_share), True))
+
+
+def apart_on_ground(hazards: Hazards) -> Stage:
+    """The unprotected's risk alone, on the usual nodes, with every incident apart however many there are."""
+    work = partial(_on_ground, hazards.directions.individual == "continuous", unprotected, False)
+    return Stage("ground, apart", lambda task: True, work)
+
+
+def by_group(stage: Stage, groups: Array) -> Stage:
+    """The stage with its scenarios summed by these numbers, and not by incident. It is not kept on disk."""
+
+    def own(source: Source) -> Array:
+        return np.unique(groups[source.positions], return_inverse=True)[1]
+
+    def inputs(task: Task) -> object:
+        return (given := stage.inputs(task)) and (given, own(task.source).tolist())
+
+    return Stage(
+        stage.name, inputs, lambda source, laid: stage.work(replace(source, incident=own(source)), laid), False
+    )
 
 
 def at_points(hazards: Hazards, points: Array) -> Stage:
@@ -95,8 +116,9 @@ def scale_for(cases: Iterable[Case]) -> polar.Scale:
     return polar.ring_scale(min(reaches, default=100.0), len(reaches))
 
 
-def _on_ground(continuous: bool, day_share: float, source: Source, laid: Laid) -> list[OnGround]:
+def _on_ground(continuous: bool, measures: Measures, is_final: bool, source: Source, laid: Laid) -> list[OnGround]:
     known: dict[int, OnGround] = {}
+    is_apart = not is_final or len(source.frequencies) <= _MOST_APART
     for station, listed in laid:
         if id(listed) in known:
             continue
@@ -111,12 +133,12 @@ def _on_ground(continuous: bool, day_share: float, source: Source, laid: Laid) -
             if drawn or not case.wind.is_spread(continuous):
                 found.direct.append((incident, case))
             else:
-                swept[incident if len(source.frequencies) <= _MOST_APART else WEIGHTED].append((incident, case))
+                swept[incident if is_apart else WEIGHTED].append((incident, case))
         scale = scale_for(case for _, case, _ in listed)
-        nodes = polar.ANGLES * (2 if scale.is_fine and is_point else 1)
+        nodes = polar.ANGLES * (2 if scale.is_fine and is_point and is_final else 1)
         for incident, members in swept.items():
             factors = [source.frequencies[i] for i, _ in members if incident == WEIGHTED]
-            tables = tables_of([case for _, case in members], scale, with_shelter(day_share), nodes, factors)
+            tables = tables_of([case for _, case in members], scale, measures, nodes, factors)
             found.tables.extend((incident, *pair) for pair in tables)
     return [known[id(listed)] for _, listed in laid]
 

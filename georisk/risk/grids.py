@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache as memoised
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -29,6 +30,10 @@ _NEST_RATIO = 4
 _NEGLIGIBLE = min(LEVELS) / 10
 # In cells: the reach that is drawn well, and the reach below which a contour can be missed.
 _WELL_DRAWN, _POORLY_DRAWN = 25, 3
+
+
+class OnGrids(Protocol):
+    def on(self, grid: Grid) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ def plan_grids(
     return GridPlan(main, output, tuple(grids[1:]), beyond, in_range, tuple(overviews))
 
 
-def trace_level(plan: GridPlan, risk: Surface, level: float, whole: bool = False) -> shapely.MultiPolygon:
+def trace_level(plan: GridPlan, risk: OnGrids, level: float, whole: bool = False) -> shapely.MultiPolygon:
     """The area at or above a level, in the site frame, from the finest grid that holds it.
 
     ``whole`` adds what the main grid cuts off, as far as the coarse one beyond it shows.
@@ -127,7 +132,7 @@ def trace_level(plan: GridPlan, risk: Surface, level: float, whole: bool = False
     return polygons_of(grid.to_site(area.simplify(grid.cell_size / 20)))
 
 
-def is_cut(plan: GridPlan, risk: Surface, level: float) -> bool:
+def is_cut(plan: GridPlan, risk: OnGrids, level: float) -> bool:
     return _leaves(plan.main, risk, level, plan.beyond)
 
 
@@ -152,7 +157,7 @@ def _nested(contours: dict[float, shapely.MultiPolygon]) -> dict[float, shapely.
     return contours
 
 
-def _leaves(grid: Grid, risk: Surface, level: float, wider: Grid | None) -> bool:
+def _leaves(grid: Grid, risk: OnGrids, level: float, wider: Grid | None) -> bool:
     """Whether the level is reached on this grid's border, or outside it on a wider one."""
     own = risk.on(grid)
     if reaches(max(own[[0, -1]].max(), own[:, [0, -1]].max()), level):
@@ -160,7 +165,7 @@ def _leaves(grid: Grid, risk: Surface, level: float, wider: Grid | None) -> bool
     return wider is not None and bool(reaches(_highest_outside(risk, grid, wider), level))
 
 
-def _highest_outside(risk: Surface, grid: Grid, wider: Grid) -> Array:
+def _highest_outside(risk: OnGrids, grid: Grid, wider: Grid) -> Array:
     values, (x, y), (across, down) = risk.on(wider), wider.axes(), grid.axes()
     (left, right), (top, bottom) = x.searchsorted(across[[0, -1]]), (-y).searchsorted(-down[[0, -1]])
     parts = values[:top], values[bottom:], values[top:bottom, :left], values[top:bottom, right:]

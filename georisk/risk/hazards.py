@@ -66,6 +66,7 @@ class Stage(NamedTuple):
     name: str
     inputs: Callable[[Task], object]
     work: Callable[[Source, Laid], Any]
+    on_disk: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,11 +160,16 @@ class Hazards:
             ]
             for stage in stages
         ]
-        found: dict[Any, Any] = {key: cache.recall(str(key), on_disk=True) for row in keys for key in row if key}
+        found: dict[Any, Any] = {
+            key: cache.recall(str(key), stage.on_disk)
+            for stage, row in zip(stages, keys, strict=True)
+            for key in row
+            if key
+        }
         due = [
             (i, wanted)
             for i, own in enumerate(zip(*keys, strict=True))
-            if (wanted := {key: stage.work for key, stage in zip(own, stages, strict=True) if key and not found[key]})
+            if (wanted := {key: stage for key, stage in zip(own, stages, strict=True) if key and not found[key]})
         ]
         # The longest first, so that the workers finish together.
         due.sort(key=lambda each: -self.tasks[each[0]].seconds * len(each[1]))
@@ -182,12 +188,13 @@ class Hazards:
         return [[(str(key), found[key][0] if key else None) for key in row] for row in keys]
 
 
-def _work(hazards: Hazards, due: tuple[int, dict[Any, Callable[[Source, Laid], Any]]]) -> dict[str, Any]:
+def _work(hazards: Hazards, due: tuple[int, dict[Any, Stage]]) -> dict[str, Any]:
     task, found = hazards.tasks[due[0]], {}
     heard: dict[Caution, None] = {}
     with cautions_to(heard.setdefault):
         laid = hazards.laid(task)
-        for key, work in due[1].items():
-            found[key] = work(task.source, laid), list(heard)
-            cache.keep(key, found[key])
+        for key, stage in due[1].items():
+            found[key] = stage.work(task.source, laid), list(heard)
+            if stage.on_disk:
+                cache.keep(key, found[key])
     return found

@@ -17,6 +17,8 @@ _POINTS, _MOST_ON_ONE, _CLOSEST = 60_000, 1500, 0.25
 _NEAREST_PAIRS, _POINTS_INSIDE, _MOST_ACROSS = 20_000, 20_000, 40
 # A search starts from so many of the highest points, and looks round each at these offsets, so many times.
 _STARTS, _ROUNDS, _BETWEEN = 6, 2, 100
+# Of the highest risk on a shape, the least share that could come to be the highest.
+_TELLING = 0.01
 _AROUND = np.append(0, np.outer(np.geomspace(0.06, 150, 18), np.exp(1j * np.radians(np.arange(0, 360, 22.5)))))
 
 
@@ -60,6 +62,24 @@ def _best(points: Array, risk: Array) -> Array:
     return falling[np.sort(np.unique(falling.round(-1), return_index=True)[1])[:_STARTS]]
 
 
+def telling_points(points: Array, risk: Array, owner: Array, most: int = 150) -> Array:
+    """The numbers of about ``most`` points for each owner, at one of which its highest risk would still lie if the
+    incidents' frequencies were others: the highest in each square of a lattice over those that have much risk.
+    """
+    if not len(risk):
+        return np.empty(0, int)
+    top, count = np.zeros(owner.max() + 1), owner.max() + 1
+    np.maximum.at(top, owner, risk)
+    kept = np.flatnonzero(risk >= _TELLING * top[owner])
+    kept = kept[np.argsort(-risk[kept], kind="stable")]
+    low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
+    np.minimum.at(low, owner[kept], points[kept])
+    np.maximum.at(high, owner[kept], points[kept])
+    side = np.maximum((high - low).max(axis=1), 1e-3)[owner[kept]] / np.sqrt(most)
+    squares = np.column_stack([owner[kept], (points[kept] - low[owner[kept]]) // side[:, None]])
+    return kept[np.sort(np.unique(squares, axis=0, return_index=True)[1])]
+
+
 @dataclass(frozen=True)
 class Probes:
     """Rows of x and y on some shapes, and the ``owner`` of each. ``parts`` are in range, each of a ``whole``."""
@@ -97,15 +117,24 @@ class Probes:
 
     def highest(self, surface: Surface, grids: Sequence[Grid], peaks: tuple[Array, Array]) -> Array:
         """On each shape: of its points, the grids' local maxima, and the site's ``summits``."""
-        found, tree, tops = np.zeros(self.count), shapely.STRtree(self.parts), [peaks]
-        np.maximum.at(found, self.owner, surface.at(self.points[:, 0], self.points[:, 1], keep=True))
+        found, (_, values, owner) = np.zeros(self.count), self.probed(surface, grids, peaks)
+        np.maximum.at(found, owner, values)
+        return found
+
+    def probed(self, surface: Surface, grids: Sequence[Grid], peaks: tuple[Array, Array]) -> tuple[Array, Array, Array]:
+        """All of those points, their risk, and the shape of each."""
+        tree, tops = shapely.STRtree(self.parts), [peaks]
+        own = surface.at(self.points[:, 0], self.points[:, 1], keep=True)
         for grid in grids if len(self.parts) else ():
             (rows, columns), (x, y) = _local_maxima(values := surface.on(grid)), grid.axes()
             tops.append((np.column_stack(grid.frame.points_from(grid.crs, x[columns], y[rows])), values[rows, columns]))
         points, values = (np.concatenate(each) for each in zip(*tops, strict=True))
         summit, part = tree.query(shapely.points(points), predicate="intersects")
-        np.maximum.at(found, self.whole[part], values[summit])
-        return found
+        return (
+            np.vstack([self.points, points[summit]]),
+            np.append(own, values[summit]),
+            np.append(self.owner, self.whole[part]),
+        )
 
 
 def _local_maxima(values: Array) -> tuple[Array, Array]:

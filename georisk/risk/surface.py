@@ -2,15 +2,18 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from georisk import cache
 from georisk.arrays import Array, between
+from georisk.engine.cases import Case
 from georisk.engine.individual import Measures, risk_at, unprotected, with_shelter
 from georisk.engine.risk_table import RiskTable, joined
 from georisk.gis.grid import STRIDE, Grid, Window
@@ -95,6 +98,20 @@ class Surface:
                 risk[:, span] += self._directly(piece, east[0], north[0], measures)[1:]
         return risk[:, order]
 
+    def add_apart(self, x: Array, y: Array, totals: Mapping[str, Sequence[Array]]) -> None:
+        """Add each incident's risk at one a year to its own row of its source's ``totals``. ``x`` must rise."""
+        points, continuous = np.array([x, y], float)[:, None], self.hazards.directions.individual == "continuous"
+        for name, pieces in self.pieces.items():
+            for (_, station, found, _), span in _spans(pieces, points):
+                block, rows = (0, 1, span.start, span.stop), totals[name]
+                for incident, table, _ in found.tables:
+                    where = _releases(station, table, station.releases), station.place.north, station.share
+                    table.add_to(rows[incident][None, None], points[0], points[1], block, *where)
+                for incident, group in groupby(found.direct, itemgetter(0)):
+                    rows[incident][span] += _directly(
+                        station, [case for _, case in group], x[span], y[span], continuous
+                    )[0]
+
     @cached_property
     def _all(self) -> list[Piece]:
         return [piece for pieces in self.pieces.values() for piece in pieces]
@@ -143,11 +160,16 @@ class Surface:
         return risk[0, 0, order]
 
     def _directly(self, piece: Piece, x: Array, y: Array, measures: Measures = unprotected) -> Array:
-        station, continuous = piece.station, self.hazards.directions.individual == "continuous"
         cases = [replace(case, frequency=case.frequency * piece.weights[i]) for i, case in piece.found.direct]
-        places = (replace(station.place, x=east, y=north) for east, north in station.releases.tolist())
-        risks = (risk_at(cases, *place.polar(x, y), continuous, measures) for place in places)
-        return sum(risks, np.zeros(1)) * (station.share / len(station.releases))
+        return _directly(piece.station, cases, x, y, self.hazards.directions.individual == "continuous", measures)
+
+
+def _directly(
+    station: Station, cases: Sequence[Case], x: Array, y: Array, continuous: bool, measures: Measures = unprotected
+) -> Array:
+    places = (replace(station.place, x=east, y=north) for east, north in station.releases.tolist())
+    risks = (risk_at(cases, *place.polar(x, y), continuous, measures) for place in places)
+    return sum(risks, np.zeros(1)) * (station.share / len(station.releases))
 
 
 class _Canvas:

@@ -153,6 +153,21 @@ class Surroundings:
         crowds = {period: Spread(people.shapes, people.present[period] * max(rate, 1e-30)) for period in PERIODS}
         return replace(self, crowds=crowds)
 
+    def igniting(self, factor: float) -> "Surroundings":
+        """With every source and person so many times as likely to light a cloud; and likewise any fixed odds."""
+
+        def stronger(spread: Spread) -> Spread:
+            return Spread(spread.shapes, spread.weights * factor)
+
+        chances = {name: each.value for name, each in self.rules.figures.items() if name.startswith("delayed_")}
+        return replace(
+            self,
+            rules=self.rules.changed({name: factor * p / (1 - p + factor * p) for name, p in chances.items()}),
+            sparks=[(stronger(spread), present) for spread, present in self.sparks],
+            on_site=[(stronger(spread), present) for spread, present in self.on_site],
+            crowds={period: stronger(crowd) for period, crowd in self.crowds.items()},
+        )
+
     @cached_property
     def key(self) -> str:
         """For all but the crowds."""

@@ -1,6 +1,6 @@
 """One outcome in one weather class: its effect, its harm and its zone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -34,7 +34,8 @@ T = TypeVar("T")
 class Consequence:
     """Each part is worked out when first asked for, so effects alone need no data on harm.
 
-    ``known`` keeps work for the other outcomes of the incident.
+    ``known`` keeps work for the other outcomes of the incident. ``factors`` makes each model's effect so many times as
+    strong, for the bands of uncertainty; a flash fire's is the setting's ``richness``.
     """
 
     incident: IncidentSpec
@@ -43,6 +44,7 @@ class Consequence:
     method: MethodSpec
     rules: Rules
     known: dict[Any, Any] = field(default_factory=dict)
+    factors: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def weather(self) -> WeatherClass:
@@ -70,7 +72,14 @@ class Consequence:
     @cached_property
     def effect(self) -> Effect | None:
         models = models_of(self.outcome)
-        return effect_of(models[0], self.setting, self.outcome.harm is not None) if models else None
+        if not models:
+            return None
+        model, has_harm = models[0], self.outcome.harm is not None
+        if model.model not in self.factors:
+            return effect_of(model, self.setting, has_harm)
+        if (key := (repr(model), has_harm, self.release, self.weather, self.setting.dose)) not in self.known:
+            self.known[key] = effect_of(model, replace(self.setting, richness=1.0), has_harm)
+        return self.known[key].times(self.factors[model.model])
 
     @cached_property
     def harm(self) -> Harm:
@@ -162,7 +171,13 @@ class Consequence:
         if len(self.incident.outcomes) == 1 and not spec.ignores_weather:
             return work()
         release = (spec.ignores_momentum and self.release and self.release.free) or self.release
-        key = (repr(spec), repr(self.outcome.harm), release, None if spec.ignores_weather else self.weather)
+        key: tuple[object, ...] = (
+            repr(spec),
+            repr(self.outcome.harm),
+            release,
+            None if spec.ignores_weather else self.weather,
+        )
+        key += (self.factors.get(spec.model, self.setting.richness),)
         if key not in self.known:
             self.known[key] = work()
         return self.known[key]

@@ -40,12 +40,14 @@ def blast_rules(rules: Rules, sheltered: bool) -> tuple[BlastRule, ...]:
     return BlastRule(fatal, Shares(1.0, 1 - inside, 1.0)), BlastRule(damaging, Shares(0.0, inside, 0.0))
 
 
-def staged_cloud(release: Release, drifts: Sequence[Drift], height: float, air: Air) -> FlammableCloud:
+def staged_cloud(
+    release: Release, drifts: Sequence[Drift], height: float, air: Air, richness: float = 1.0
+) -> FlammableCloud:
     """Stages end as the cloud passes each quarter of its greatest reach."""
     release.substance.require_fuel("delayed ignition")
     if not drifts:
         return FlammableCloud(())
-    limit, clouds = release.substance["lfl"], [drift.cloud() for drift in drifts]
+    limit, clouds = release.substance["lfl"] / richness, [drift.cloud() for drift in drifts]
     times = telling_times(clouds, limit, _LATEST)
     # A layer that is only knee deep still finds ignition, and burns those who stand in it.
     x, y = flammable_ground(clouds, limit, height, times, or_lower=True)

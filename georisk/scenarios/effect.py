@@ -1,7 +1,7 @@
 """A physical effect in the wind's frame: what every effect model hands on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -93,6 +93,26 @@ class Effect:
 
     def at_height(self, height: float) -> Surface:
         return lambda downwind, crosswind: self.value(downwind, crosswind, height)
+
+    def times(self, factor: float) -> "Effect":
+        """So many times as strong everywhere. A flame keeps its size."""
+
+        def scaled(read: Callable[..., Array]) -> Callable[..., Array]:
+            return lambda *point: factor * read(*point)
+
+        def passage(height: float, n: float) -> tuple[Surface, Surface]:
+            assert self.passage is not None
+            peak, seconds = self.passage(height, n)
+            return scaled(peak), seconds
+
+        return replace(
+            self,
+            value=scaled(self.value),
+            passage=self.passage and passage,
+            at_points=self.at_points and scaled(self.at_points),
+            impulse=self.impulse and scaled(self.impulse),
+            flammable_ground=None,
+        )
 
     def at(self, points: Array) -> Array:
         """Values at rows of (downwind, crosswind, height)."""

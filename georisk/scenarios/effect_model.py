@@ -22,7 +22,10 @@ from georisk.weather.conditions import WeatherClass
 
 @dataclass(frozen=True)
 class Setting:
-    """What a model may draw on besides its own keys. ``model`` names it in errors, and ``dose`` is its probit's."""
+    """What a model may draw on besides its own keys. ``model`` names it in errors, and ``dose`` is its probit's.
+
+    A flammable cloud is taken to be ``richness`` times as rich as it is modelled.
+    """
 
     given_release: Release | None
     weather: WeatherClass
@@ -32,6 +35,7 @@ class Setting:
     has_harm: bool = False
     dose: Dose | None = None
     named_substance: Substance | None = None
+    richness: float = 1.0
 
     @property
     def substance(self) -> Substance | None:

@@ -24,6 +24,8 @@ from georisk.weather.conditions import Air, WeatherClass
 
 T = TypeVar("T")
 
+NO_INCIDENTS = "the study has no incidents"
+
 # The warnings that say why equipment yields no incident.
 _IDLE = ("item-without-incidents", "no-toxic-probit", "idle-items")
 
@@ -103,7 +105,7 @@ def require_incidents(study: Study, findings: Findings) -> None:
     if study.is_whole and not study.spec.incidents and not findings.problems:
         idle = [w for (c, _), w in zip(findings.cautions, findings.warnings, strict=True) if c.tag.code in _IDLE]
         remedy = " ".join(idle) or "List them, or give an equipment layer."
-        findings.refuse(f"{study.place()}: the study has no incidents. {remedy}")
+        findings.refuse(f"{study.place()}: {NO_INCIDENTS}. {remedy}")
 
 
 def for_each_consequence(study: Study, findings: Findings, work: Callable[[Consequence], T]) -> Iterator[T]:

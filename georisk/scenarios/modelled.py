@@ -49,6 +49,7 @@ class Modelled:
     """``terms`` is the lethality. An outcome that burns the drifting cloud has it for each of the cloud's stages.
 
     ``too_near`` lists warnings, each with the distance within which a receptor or person brings it on.
+    ``leading`` is the position, among the outcome's effects, of the one that kills farthest.
     """
 
     source: SourceTerm | None
@@ -62,6 +63,7 @@ class Modelled:
     loads: tuple[Load, ...] = ()
     too_near: tuple[tuple[Caution, float], ...] = ()
     steering: Steering | None = None
+    leading: int = 0
 
     @property
     def reach(self) -> float:
@@ -125,6 +127,7 @@ def modelled(consequence: Consequence, with_loads: bool) -> Modelled:
         tuple(part.load for part in parts if part.load),
         tuple(warning for effect, reach in checked if reach for warning in _near_warnings(effect, reach)),
         consequence.steering(drifting) if bearing is None else None,
+        max(range(len(checked)), key=lambda i: checked[i][1]),
     )
 
 
@@ -163,9 +166,9 @@ def _load(consequence: Consequence, fatal: tuple[Zone, ...]) -> Load | None:
 
 def _cloud(consequence: Consequence) -> FlammableCloud:
     setting = consequence.setting
-    if (key := (setting.release, setting.weather)) not in consequence.known:
+    if (key := (setting.release, setting.weather, setting.richness)) not in consequence.known:
         consequence.known[key] = staged_cloud(
-            setting.release, setting.drifts, setting.receptor_height, setting.weather.air
+            setting.release, setting.drifts, setting.receptor_height, setting.weather.air, setting.richness
         )
     return consequence.known[key]
 
@@ -179,7 +182,8 @@ def _burning(
         consequence.known[key] = dispersion.concentration(setting, INSTANT)
     effect, harm, name, explosion = consequence.known[key], "everyone in the cloud dies", "flash fire", None
     if isinstance(spec, CloudExplosion):
-        rules = blast_rules(consequence.rules, consequence.method.shelter != "none")
+        factor, is_sheltered = consequence.factors.get(spec.model, 1.0), consequence.method.shelter != "none"
+        rules = tuple(BlastRule(at / factor, shares) for at, shares in blast_rules(consequence.rules, is_sheltered))
         explosion = Explosion(spec.strength, spec.mass_fraction, rules)
         harm += f", and from {rules[0].overpressure / 1000:.3g} kPa"
         where = f"of strength {spec.strength:g} at its centre" if spec.strength else "where it lies in congestion"

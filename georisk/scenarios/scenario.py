@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from georisk.footprints import Table
 from georisk.frequency.event_tree import Condition, outcome_shares
 from georisk.frequency.parts import yearly_frequency
 from georisk.rules import Rules
+from georisk.scenarios.consequence import Consequence
 from georisk.scenarios.expansion import Basis, Expanded, expand, require_incidents
 from georisk.scenarios.modelled import Modelled, modelled
 from georisk.site.layout import Site
@@ -61,16 +62,30 @@ class Scenario:
         return self.modelled.reach
 
 
+class Modelling(NamedTuple):
+    """What is done with each outcome in each state of the air. ``key`` stands for it, and ``passes`` for its cost."""
+
+    work: Callable[[Consequence], Any]
+    key: object
+    stage: str = "Modelling the releases"
+    passes: float = 1.0
+
+
+def states_of(classes: Sequence[WeatherClass]) -> tuple[list[WeatherClass], list[int]]:
+    """With each class's position among them. Those that differ only in period, share or rose have the same physics."""
+    plain = [replace(each, id="", probability=1.0, period=None, rose=Rose.uniform()) for each in classes]
+    distinct = list(dict.fromkeys(plain))
+    return distinct, [distinct.index(each) for each in plain]
+
+
 def scenarios_of(
     study: Study, rules: Rules, site: Site | None, with_loads: bool, findings: Findings, progress: Progress
 ) -> list[Scenario]:
     require_incidents(study, findings)
     basis = Basis.of(study, rules, findings)
-    # Classes that differ only in their period, share or rose have the same physics.
-    plain = [replace(each, id="", probability=1.0, period=None, rose=Rose.uniform()) for each in basis.classes]
-    distinct = list(dict.fromkeys(plain))
-    state_of = [distinct.index(each) for each in plain]
-    keys, expansions = _physics(study.spec.incidents, replace(basis, classes=distinct), with_loads, progress)
+    distinct, state_of = states_of(basis.classes)
+    work = Modelling(partial(modelled, with_loads=with_loads), with_loads)
+    keys, expansions = physics(study.spec.incidents, replace(basis, classes=distinct), work, progress)
     # Cases that share a wind share its cached tables.
     wind_of, scenarios, weather_key = cache(Wind), [], store.key_of(basis.classes)
 
@@ -102,8 +117,8 @@ def scenarios_of(
             shares = outcome_shares(incident)
             if frequency is not None:
                 key = store.key_of(keys[i], weather_key, dict(shares))
-                work = partial(listed, incident, expanded, frequency, key)
-                scenarios += store.once(store.key_of(key, incident.id, incident.at, frequency), work)
+                own = partial(listed, incident, expanded, frequency, key)
+                scenarios += store.once(store.key_of(key, incident.id, incident.at, frequency), own)
     return scenarios
 
 
@@ -124,13 +139,13 @@ def _is_costly(incident: IncidentSpec) -> bool:
     )
 
 
-def _physics(
-    incidents: Sequence[IncidentSpec], basis: Basis, with_loads: bool, progress: Progress
-) -> tuple[list[str], list[Expanded[Modelled]]]:
+def physics(
+    incidents: Sequence[IncidentSpec], basis: Basis, modelling: Modelling, progress: Progress
+) -> tuple[list[str], list[Expanded[Any]]]:
     """With the key of each. Incidents that are alike are worked out once, and not at all if that has been done."""
     rules = basis.rules
     given = (basis.substances, basis.classes, basis.method, rules.figures, rules.toxic_probits, rules.heat_probit)
-    common = store.key_of(*given, with_loads, fingerprint())
+    common = store.key_of(*given, modelling.key, fingerprint())
     keys = [
         store.key_of(
             common, each.substance, each.source, each.outcomes, each.figures, *map(sorted, each.after_ignition)
@@ -140,7 +155,7 @@ def _physics(
     wanted = dict(zip(keys, incidents, strict=True))
     found = {key: kept for key, each in wanted.items() if (kept := store.recall(key, _is_costly(each))) is not None}
     seconds = {
-        key: len(basis.classes) * (_COSTLY if _is_costly(each) else _QUICK)
+        key: modelling.passes * len(basis.classes) * (_COSTLY if _is_costly(each) else _QUICK)
         for key, each in wanted.items()
         if key not in found
     }
@@ -152,15 +167,15 @@ def _physics(
     if tasks:
         # Loads the compiler once, for every worker.
         Table.sample(lambda x, y: -np.hypot(x, y), -1.0)
-    for task, results in zip(tasks, in_parallel(_expand, (basis, with_loads), tasks, total), strict=True):
+    for task, results in zip(tasks, in_parallel(_expand, (basis, modelling), tasks, total), strict=True):
         found |= {key: store.remember(key, each) for (key, _), each in zip(task, results, strict=True)}
-        progress("Modelling the releases", len(found), len(wanted))
+        progress(modelling.stage, len(found), len(wanted))
     return keys, [found[key] for key in keys]
 
 
-def _expand(context: tuple[Basis, bool], task: list[tuple[str, IncidentSpec]]) -> list[Expanded[Modelled]]:
-    basis, with_loads = context
-    expansions = expand([incident for _, incident in task], basis, partial(modelled, with_loads=with_loads))
+def _expand(context: tuple[Basis, Modelling], task: list[tuple[str, IncidentSpec]]) -> list[Expanded[Any]]:
+    basis, modelling = context
+    expansions = expand([incident for _, incident in task], basis, modelling.work)
     for (key, incident), expanded in zip(task, expansions, strict=True):
         if _is_costly(incident) and not expanded.problems:
             store.keep(key, expanded)

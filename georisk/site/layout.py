@@ -1,6 +1,7 @@
 """The study's layers, read and laid in the site frame."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from georisk.gis.layers.surroundings import Features
 from georisk.rules import Rules
 from georisk.site.equipment import Equipment
 from georisk.site.layers import FAR_AWAY, SUSPECT_POSITION, GivenLayers, load_layer
+from georisk.site.placing import NO_ITEMS, moved_by_id
 from georisk.study.loading import Study
 
 WIDEST_SITE = 400_000.0
@@ -54,6 +56,12 @@ class Site:
     def sources(self) -> shapely.Geometry:
         return shapely.GeometryCollection([self.shape_of(source) for source in self.places])
 
+    def releasing_from(self, items: Iterable[str]) -> "Site":
+        """With these items of equipment among its sources."""
+        added = {name: self.equipment[name] for name in items if name not in self.places}
+        places, lines = _located(added, self.frame) if added else ({}, {})
+        return replace(self, places=self.places | places, lines=self.lines | lines)
+
     def places_at(self, source: str, points: Array) -> list[Place]:
         """For rows of x and y along a line."""
         return _places([source] * len(points), points, self.frame)
@@ -78,7 +86,9 @@ def load_site(
         findings.refuse(f"{study.place('layers')}: there is no equipment or releases layer. Add one of them.")
     if any(is_named and layer is None for is_named, layer in expected):
         return None
-    used = _used_sources(study, releases, None if equipment is None else equipment.layer, findings)
+    listed = releases or NO_ITEMS
+    placed = replace(listed, degrees=moved_by_id(listed.ids, listed.degrees, "releases", study, findings))
+    used = _used_sources(study, releases and placed, None if equipment is None else equipment.layer, findings)
     if not used:
         return None
     # A frame about the layers as drawn stays put when a study changes its items, and so does all work done in it.

@@ -1,5 +1,6 @@
 """The items that a study adds to its equipment layer, moves or removes."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from georisk.arrays import Array
 from georisk.findings import INPUT, Findings, some_of, suggestion
 from georisk.gis.frame import ELLIPSOID
 from georisk.gis.layers.equipment import Sources
-from georisk.study.equipment import Placing
+from georisk.study.equipment import Moving, Placing
 from georisk.study.loading import Study
 
 NO_ITEMS = Sources("the equipment", [], np.empty(0, dtype=object), [], [])
@@ -36,14 +37,28 @@ def with_added(layer: Sources, study: Study, findings: Findings) -> Sources:
     return Sources(layer.label, layer.ids + names, degrees, layer.cells + [{}] * len(added), layer.features)
 
 
-def moved(shape: shapely.Geometry, spec: Placing) -> shapely.Geometry:
+def moved(shape: shapely.Geometry, spec: Moving) -> shapely.Geometry:
     """A shape in WGS 84, with its middle at any position given, and then moved."""
-    if spec.longitude is not None:
+    if isinstance(spec, Placing) and spec.longitude is not None:
         start = shape.centroid
         bearing, _, distance = ELLIPSOID.inv(start.x, start.y, spec.longitude, spec.latitude)
         shape = _shifted(shape, bearing, distance)
     east, north = (sum(getattr(move, way) for move in spec.move or ()) for way in ("east", "north"))
     return _shifted(shape, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
+
+
+def moved_by_id(ids: Sequence[str], shapes: Array, key: str, study: Study, findings: Findings) -> Array:
+    """Shapes in WGS 84, with the moves that the study lists under this key."""
+    changes: Mapping[str, Moving] = getattr(study.spec, key)
+    for name in changes:
+        if name not in ids:
+            hint = suggestion(name, ids) if len(ids) else "Add the layer."
+            findings.refuse(f"{study.place(key, name)}: the {key} layer has no id '{name}'. {hint}")
+    found = shapes.copy()
+    for row, name in enumerate(ids if changes else ()):
+        if name in changes:
+            found[row] = moved(shapes[row], changes[name])
+    return found
 
 
 def _shifted(shape: shapely.Geometry, bearing: float, distance: float) -> shapely.Geometry:

@@ -212,11 +212,16 @@ def _listed(written: object) -> object:
     return written if isinstance(written, list) else [written]
 
 
-class Placing(Spec):
-    """Where the study puts an item. A list of moves adds up."""
+class Moving(Spec):
+    """A list of moves adds up."""
+
+    move: Annotated[list[Move], BeforeValidator(_listed, json_schema_input_type=Move | list[Move])] | None = None
+
+
+class Placing(Moving):
+    """Where the study puts an item."""
 
     remove: StrictBool = False
-    move: Annotated[list[Move], BeforeValidator(_listed, json_schema_input_type=Move | list[Move])] | None = None
     longitude: Annotated[float, quantity(units.ANGLE, -180, 180)] | None = None
     latitude: Annotated[float, quantity(units.ANGLE, -90, 90)] | None = None
 

@@ -1,14 +1,14 @@
 """The study's ``escalation``, ``exceedance`` and ``building_types``."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from georisk import units
 from georisk.findings import InputError
 from georisk.study.equipment import as_key
-from georisk.study.fields import Duration, Name, PositiveNumber, Share, Size, Spec, Volume, lenient, quantity
+from georisk.study.fields import Duration, Name, PositiveNumber, Share, Size, Spec, Volume, lenient, quantity, switched
 
 _Key = Annotated[Name, lenient(as_key)]
 _Number = Annotated[float, quantity(units.NUMBER, -1e3, 1e3)]
@@ -101,16 +101,11 @@ class BuildingTypeSpec(Spec):
     toxic_factor: Annotated[float, quantity(units.NUMBER, 0, 100)] | None = None
 
 
-def _switched(off: Any) -> BeforeValidator:
-    """``true`` stands for the default settings."""
-    return BeforeValidator(lambda written: {} if written is True else off if written is False else written)
-
-
 class LoadKeys(Spec):
     """The keys at the top level of the study."""
 
-    escalation: Annotated[EscalationSpec, _switched({"in_risk": False})] = Field(
+    escalation: Annotated[EscalationSpec, switched({"in_risk": False})] = Field(
         default_factory=lambda: EscalationSpec(in_risk=False)
     )
-    exceedance: Annotated[ExceedanceSpec | None, _switched(None)] = None
+    exceedance: Annotated[ExceedanceSpec | None, switched(None)] = None
     building_types: dict[_Key, BuildingTypeSpec] = Field(default_factory=dict)

@@ -23,6 +23,7 @@ _NAME_OR_PATH = {"rules", "criteria"}
 _ANCHORED = re.compile(r"[/\\~]|[A-Za-z][\w+.-]*:[/\\]")
 # A mapping with another value for one of these is another thing, and none of the old keys suit it.
 _KINDS = ("type", "model", "shape")
+_MOVABLE = ("equipment", "releases", "land_use")
 
 
 class Extended(Document):
@@ -51,7 +52,7 @@ class Extended(Document):
 
     def _merged(self, old: Any, new: Any, here: KeyPath, in_base: KeyPath, in_own: KeyPath) -> Any:
         self._origins[here] = self._own, in_own
-        if here[::2] == ("equipment", "move") and len(here) == 3 and old:
+        if len(here) == 3 and here[0] in _MOVABLE and here[2] == "move" and old:
             return [move for moves in (old, new) for move in (moves if isinstance(moves, list) else [moves])]
         if isinstance(new, list) and _has_ids(old) and any(map(_id_of, new)):
             return self._by_id(old, new, here, in_base, in_own)
@@ -119,9 +120,9 @@ def with_bases(document: Document, within: tuple[Path, ...] = ()) -> Document:
     return Extended(document, with_bases(Document.read(path), (*within, path.resolve())))
 
 
-def patched(document: Document, patch: Mapping[str, Any]) -> Document:
+def patched(document: Document, patch: Mapping[str, Any], label: str = "the change") -> Document:
     """As if the patch were a study in the same folder that extends this one."""
-    own = Document(copy.deepcopy(patch), "the change", document.folder, kind="a mapping in the form of a study")
+    own = Document(copy.deepcopy(patch), label, document.folder, kind="a mapping in the form of a study")
     if EXTENDS in own.data:
         raise InputError(f"{own.place(EXTENDS)}: a change extends the study that it is made to. Remove {EXTENDS}.")
     return Extended(own, document)
@@ -151,6 +152,8 @@ def _has_ids(value: Any) -> bool:
 def _is_another_thing(path: KeyPath, old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
     if path[-1:] in (("wind_from",), ("probability",), ("mixture",)):
         # Shares that must add up go together.
+        return True
+    if path[::2] == ("measures", "change"):
         return True
     if path[-1:] in (("frequency",), ("radius",), ("length",)) and not set(old) & set(new):
         return True
@@ -182,6 +185,8 @@ def _rebased(value: Any, folder: Path, path: KeyPath = ()) -> Any:
     """With ``folder`` put before every relative path."""
     if folder == Path():
         return value
+    if path == ("measures", "change"):
+        return _rebased(value, folder)
     if isinstance(value, Mapping):
         return {k: item if k in _NAMED_BY_USER else _rebased(item, folder, (*path, k)) for k, item in value.items()}
     if isinstance(value, list):

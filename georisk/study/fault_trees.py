@@ -21,7 +21,7 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from georisk.findings import InputError, some_of
 from georisk.study.document import Document
-from georisk.study.fields import Frequency, Name, Share, Spec, describe
+from georisk.study.fields import ErrorFactor, Frequency, Name, Share, Spec, describe
 from georisk.study.open_psa import OpenPsaReader
 from georisk.study.protection import Interval, ProtectiveSystem, describes_system
 from georisk.study.tree_model import IN_STUDY, IN_YAML, Draft, Event, FaultTree, Gate, Place, TreeError
@@ -75,6 +75,7 @@ class EventSpec(Spec):
 
     probability: Share | None = None
     frequency: Frequency | None = None
+    error_factor: ErrorFactor | None = None
     label: Name = ""
 
     @model_validator(mode="after")
@@ -85,6 +86,7 @@ class EventSpec(Spec):
 
 
 class SystemEventSpec(ProtectiveSystem):
+    error_factor: ErrorFactor | None = None
     label: Name = ""
 
 
@@ -254,7 +256,7 @@ def _add_gate(draft: Draft, name: str, owner: str, formula: GateSpec | str, plac
 def _event(name: str, written: bool | float | EventSpec | SystemEventSpec) -> Event:
     if isinstance(written, EventSpec):
         value = written.frequency or written.probability or 0.0
-        return Event(name, value, written.frequency is not None, written.label)
+        return Event(name, value, written.frequency is not None, written.label, error_factor=written.error_factor)
     if isinstance(written, SystemEventSpec):
-        return Event(name, written, label=written.label)
+        return Event(name, written, label=written.label, error_factor=written.error_factor)
     return Event(name, float(written), is_house=isinstance(written, bool))

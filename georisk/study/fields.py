@@ -151,6 +151,14 @@ def lenient(change: Callable[[str], str]) -> BeforeValidator:
     return BeforeValidator(lambda written: change(written.strip()) if isinstance(written, str) else written)
 
 
+def switched(off: Any) -> BeforeValidator:
+    """``true`` stands for the default settings."""
+    return BeforeValidator(lambda written: {} if written is True else off if written is False else written)
+
+
+OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+
+
 def scaled_to_one(shares: Sequence[float], what: str) -> list[float]:
     """Shares that miss 1 by rounding are scaled with a warning; by more, they are refused."""
     total = math.fsum(shares)
@@ -172,9 +180,20 @@ def _distinct_ids(items: Any) -> Any:
     return items
 
 
+def _error_factor(written: object) -> float:
+    factor = units.to_si(written, units.NUMBER)
+    if not 1 <= factor <= 1000:
+        raise InputError(
+            f"{written!r} is no error factor. It is the 95th percentile over the median: write one from 1, for a "
+            "figure that is certain, to 1000."
+        )
+    return factor
+
+
 DistinctIds = AfterValidator(_distinct_ids)
 Name = Annotated[str, BeforeValidator(_name)]
 PositiveNumber = Annotated[float, quantity(units.NUMBER, above=True)]
+ErrorFactor = Annotated[float, BeforeValidator(_error_factor)]
 Share = Annotated[float, quantity(units.SHARE, 0, 1)]
 PositiveShare = Annotated[float, quantity(units.SHARE, 1e-12, 1)]
 Size = Annotated[float, quantity(units.LENGTH, 1e-5, 1e5)]

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from georisk import units
 from georisk.findings import InputError
-from georisk.study.fields import Name, Spec, lenient, quantity
+from georisk.study.fields import Name, OneOrMore, Spec, lenient, quantity
 
 
 def _length_unit(written: str) -> str:
@@ -62,4 +62,4 @@ def from_path(written: Any) -> Any:
 
 
 Layer = Annotated[LayerSpec, BeforeValidator(from_path)]
-Names = Annotated[list[Name], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])]
+Names = Annotated[list[Name], OneOrMore]

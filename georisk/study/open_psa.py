@@ -52,7 +52,7 @@ class OpenPsaReader:
         elif element.tag == "define-parameter":
             self._values.parameters.add(element["name"], element, element.place, scope)
         elif element.tag == "define-CCF-group":
-            add_group(element, scope, self._draft, self._probability)
+            add_group(element, scope, self._draft, self._probability, self._values)
         elif element.tag in _OF_EVENT_TREES:
             caution(
                 INPUT("open-psa-event-trees-unread"),
@@ -85,13 +85,13 @@ class OpenPsaReader:
             state = bool(definition.children) and definition.only_child("<constant>").truth()
             return Event(name, float(state), label=definition.label, is_house=True)
         expression = definition.only_child("expression for its probability")
-        number, unit = self._values.of(expression, scope)
+        number, unit, _ = value = self._values.of(expression, scope)
         if unit in _PER_YEAR and 0 <= number * _PER_YEAR[unit] <= 1e6:
-            return Event(name, number * _PER_YEAR[unit], is_frequency=True, label=definition.label)
-        return Event(name, self._probability(expression, scope), label=definition.label)
+            return Event(name, number * _PER_YEAR[unit], is_frequency=True, label=definition.label, **value.spread)
+        return Event(name, self._probability(expression, scope), label=definition.label, **value.spread)
 
     def _probability(self, expression: Element, scope: Scope) -> float:
-        number, unit = self._values.of(expression, scope)
+        number, unit, _ = self._values.of(expression, scope)
         if not 0 <= number <= 1 or unit in {*_PER_YEAR, "hours", "years"}:
             expression.refuse(f"{f'{number:g} {unit}'.strip()} is no probability. Give a plain number from 0 to 1.")
         return number

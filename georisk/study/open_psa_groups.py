@@ -6,6 +6,7 @@ from functools import partial
 from itertools import combinations
 
 from georisk.study.fields import repeated
+from georisk.study.open_psa_values import Values
 from georisk.study.tree_model import Draft, Event, Gate, Scope
 from georisk.study.xml_file import Element
 
@@ -30,7 +31,9 @@ def _alpha_factor(factors: list[float], size: int, members: int) -> float:
 _MODELS = {"beta-factor": _beta_factor, "MGL": _multiple_greek_letters, "alpha-factor": _alpha_factor}
 
 
-def add_group(group: Element, scope: Scope, draft: Draft, probability_of: Callable[[Element, Scope], float]) -> None:
+def add_group(
+    group: Element, scope: Scope, draft: Draft, probability_of: Callable[[Element, Scope], float], values: Values
+) -> None:
     model, parts = group["model"], {child.tag: child for child in group.children}
     if model not in _MODELS:
         group.refuse(f"the common-cause model '{model}' is not supported. Choose from: {', '.join(_MODELS)}.")
@@ -54,8 +57,10 @@ def add_group(group: Element, scope: Scope, draft: Draft, probability_of: Callab
         shares = [probability_of(factor.only_child("expression"), scope) for factor in factors]
         if model == "alpha-factor" and not any(shares):
             group.refuse("the alpha factors are all 0. They should add up to 1.")
-        total = probability_of(parts["distribution"].only_child("expression"), scope)
-        return Event(scope.key(name), total * _MODELS[model](shares, size, len(members)), label=group.label)
+        total = probability_of(expression := parts["distribution"].only_child("expression"), scope)
+        # All of a group's failures are shares of one figure.
+        spread = values.of(expression, scope).spread | {"varies_with": group.attributes.get("name", name)}
+        return Event(scope.key(name), total * _MODELS[model](shares, size, len(members)), label=group.label, **spread)
 
     causes: dict[str, list[str]] = {member: [] for member in members}
     for size in sorted({1, *levels}):

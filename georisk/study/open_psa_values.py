@@ -1,12 +1,19 @@
-"""The expressions of the Open-PSA exchange format. Rates are per hour, and a random deviate stands for its mean."""
+"""The expressions of the Open-PSA exchange format. Rates are per hour, and a random deviate stands for its mean.
+
+Its spread goes with it, as that of the lognormal with the same mean and variance.
+"""
 
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import reduce
-from typing import NamedTuple
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
-from georisk.findings import INPUT, caution, suggestion
+from georisk.constants import NORMAL_95
+from georisk.findings import INPUT, InputError, caution, suggestion
 from georisk.study.tree_model import LoopError, Names, Scope, inputs_first
 from georisk.study.xml_file import Element
 
@@ -86,13 +93,37 @@ _OPERATIONS: dict[str, dict[int | None, Callable[..., float]]] = {
     "gamma-deviate": {2: operator.mul},
     "beta-deviate": {2: lambda alpha, beta: alpha / (alpha + beta)},
 }
+# The variance over the square of the mean.
+_SPREADS: dict[str, Callable[..., float]] = {
+    "uniform-deviate": lambda low, high: ((high - low) / (high + low)) ** 2 / 3,
+    "normal-deviate": lambda mean, sigma: (sigma / mean) ** 2,
+    "lognormal-deviate": lambda _, spread, level=None: math.expm1(
+        (spread if level is None else math.log(spread) / NormalDist().inv_cdf(level)) ** 2
+    ),
+    "gamma-deviate": lambda shape, scale: 1 / shape,
+    "beta-deviate": lambda alpha, beta: beta / (alpha * (alpha + beta + 1)),
+}
+_NUDGE = 1e-6
 
 
 class Value(NamedTuple):
-    """Only a parameter or the mission time has a ``unit``. Arithmetic drops it."""
+    """Only a parameter or the mission time has a ``unit``. Arithmetic drops it.
+
+    ``spreads`` has what each deviate adds to the standard deviation of its logarithm, with the name of any parameter
+    that the deviate defines.
+    """
 
     number: float
     unit: str = ""
+    spreads: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def spread(self) -> dict[str, Any]:
+        """As an event holds it."""
+        if not self.spreads:
+            return {}
+        factor = math.exp(NORMAL_95 * min(math.hypot(*(sigma for _, sigma in self.spreads)), 5))
+        return {"error_factor": factor, "varies_with": self.spreads[0][0] if len(self.spreads) == 1 else ""}
 
 
 _Term = tuple[Element, Scope]
@@ -138,7 +169,8 @@ class Values:
         if element.tag in {"parameter", "define-parameter"}:
             if unit and arguments[0].unit not in {"", unit}:
                 element.refuse(f"'{element['name']}' is in {arguments[0].unit}, not {unit}. Units are not converted.")
-            return Value(arguments[0].number, unit or arguments[0].unit)
+            spreads = tuple((name or element["name"], sigma) for name, sigma in arguments[0].spreads)
+            return Value(arguments[0].number, unit or arguments[0].unit, spreads)
         if element.tag == "system-mission-time":
             if self._mission_time is None:
                 caution(
@@ -151,7 +183,36 @@ class Values:
             return Value(float(element.truth()))
         if element.tag in _LAWS:
             _check_law(element, arguments)
-        return Value(_number(element, [argument.number for argument in arguments]))
+        number = _number(element, [argument.number for argument in arguments])
+        return Value(number, spreads=_spreads(element, arguments, number) if number else ())
+
+
+def _spreads(element: Element, arguments: list[Value], number: float) -> tuple[tuple[str, float], ...]:
+    """A deviate's own, and those of the arguments to first order."""
+    numbers, named, own = [argument.number for argument in arguments], defaultdict[str, float](float), 0.0
+    if element.tag in _SPREADS:
+        try:
+            own = math.log1p(_SPREADS[element.tag](*numbers))
+        except (ArithmeticError, ValueError):
+            own = math.nan
+        if not own >= 0:
+            caution(
+                INPUT("deviate-without-spread"),
+                f"{element.place}: <{element.tag}> is no distribution with these figures, so only its mean is used.",
+            )
+            return ()
+    for i, argument in enumerate(arguments):
+        if argument.spreads:
+            with suppress(InputError):
+                nudged = _number(element, [*numbers[:i], numbers[i] * (1 - _NUDGE), *numbers[i + 1 :]])
+                # A step, as in a comparison, has no slope to speak of.
+                slope = min(max((1 - nudged / number) / _NUDGE, -10), 10)
+                for name, sigma in argument.spreads:
+                    if name:
+                        named[name] += slope * sigma
+                    else:
+                        own += (slope * sigma) ** 2
+    return (*named.items(), *([("", math.sqrt(own))] if own or element.tag in _SPREADS else []))
 
 
 def _check_law(element: Element, arguments: list[Value]) -> None:

@@ -7,7 +7,19 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from georisk import units
 from georisk.findings import InputError, suggestion
-from georisk.study.fields import Area, Duration, Frequency, MassRate, Name, PositiveShare, Share, Size, Spec, bounded
+from georisk.study.fields import (
+    Area,
+    Duration,
+    ErrorFactor,
+    Frequency,
+    MassRate,
+    Name,
+    PositiveShare,
+    Share,
+    Size,
+    Spec,
+    bounded,
+)
 from georisk.study.sources import Direction, Surface
 
 Standing = Literal["seen", "unverified", "assumed", "given"]
@@ -24,7 +36,8 @@ BY_FIELD: dict[str, tuple[str, object]] = {
     "by_roof": ("roof", None),
 }
 
-_OWN = {"standing": "given", "origin": "the study"}
+THE_STUDY = "the study"
+_OWN = {"standing": "given", "origin": THE_STUDY}
 _FREQUENCIES = ("frequency", "by_diameter", *BY_FIELD)
 _SIZES = ("small", "medium", "large")
 _LOADS = ("road_load_flammable_gas", "road_load_toxic_gas", "road_load_liquid", "rail_load")
@@ -132,6 +145,7 @@ class CaseChanges(Sourced):
 
     release: Literal["instantaneous", "emptying", "hole", "relief", "fire", "surface_fire", "boilover"] | None = None
     frequency: Frequency | None = None
+    error_factor: ErrorFactor | None = None
     by_diameter: Annotated[list[Band], Field(min_length=1)] | None = None
     by_containment: dict[Containment, Frequency] | None = None
     by_road: dict[Road, Frequency] | None = None
@@ -164,7 +178,8 @@ class CaseChanges(Sourced):
         """The rule set's case with these changes."""
         changes = {key: getattr(self, key) for key in self.model_fields_set}
         if changes.keys() & set(_FREQUENCIES):
-            changes = dict.fromkeys((*_FREQUENCIES, "by_design", "times")) | {"by_substance": {}} | _OWN | changes
+            cleared = dict.fromkeys((*_FREQUENCIES, "by_design", "times", "error_factor"))
+            changes = cleared | {"by_substance": {}} | _OWN | changes
         if "immediate_ignition" in changes:
             changes = {"ignition_by_size": False} | changes
         if changes.keys() & {"hole", "bore"}:
@@ -210,6 +225,7 @@ class PartSpec(Sourced):
 
     per: Literal["year", "item", "metre"] = "year"
     frequencies: list[Frequency] | None = None
+    error_factor: ErrorFactor | None = None
     by_diameter: Annotated[dict[Size, list[Frequency]], Field(min_length=1)] | None = None
     for_liquid: dict[Name, list[Frequency]] = Field(default_factory=dict)
 

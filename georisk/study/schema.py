@@ -5,14 +5,16 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter
 
 from georisk import units
-from georisk.study.equipment import ItemSpec
+from georisk.study.equipment import ItemSpec, Moving
 from georisk.study.escalation import LoadKeys
-from georisk.study.fields import DistinctIds, Duration, Height, Name, Size, Spec, quantity
+from georisk.study.fields import DistinctIds, Duration, Height, Name, Size, Spec, quantity, switched
 from georisk.study.incidents import IncidentSpec
 from georisk.study.layers import LayersSpec
+from georisk.study.measures import CostBenefitSpec, MeasureSpec
 from georisk.study.pages import MapSpec
 from georisk.study.rule_sets import DelayedIgnition
 from georisk.study.substances import SubstanceSpec
+from georisk.study.uncertainty import UncertaintySpec
 from georisk.study.versions import known_version
 from georisk.study.weather import WeatherSpec
 
@@ -58,6 +60,12 @@ class GridSpec(Spec):
     half_width: Annotated[float, quantity(units.LENGTH, 0, 5e5, above=True)] | None = None
 
 
+class LandUseChanges(Moving):
+    """``people`` is the most that are there, and day and night keep their proportion."""
+
+    people: Annotated[float, quantity(units.NUMBER, 0, 1e7)] | None = None
+
+
 class StudySpec(LoadKeys):
     version: Annotated[int, known_version("studies", FORMAT_VERSION)]
     name: Name = "Untitled study"
@@ -67,9 +75,14 @@ class StudySpec(LoadKeys):
     weather: WeatherSpec
     incidents: Annotated[list[IncidentSpec], DistinctIds] = Field(default_factory=list)
     equipment: dict[Name, ItemSpec] = Field(default_factory=dict)
+    releases: dict[Name, Moving] = Field(default_factory=dict)
+    land_use: dict[Name, LandUseChanges] = Field(default_factory=dict)
     generate_incidents: StrictBool = True
     rules: Name = "purple_book"
     criteria: list[Name] = Field(default_factory=list)
     method: MethodSpec = Field(default_factory=MethodSpec)
     grid: GridSpec = Field(default_factory=GridSpec)
     map: MapSpec = Field(default_factory=MapSpec)
+    uncertainty: Annotated[UncertaintySpec | None, switched(None)] = None
+    measures: Annotated[list[MeasureSpec], DistinctIds] = Field(default_factory=list)
+    cost_benefit: CostBenefitSpec = Field(default_factory=CostBenefitSpec)

@@ -32,13 +32,18 @@ class Gate:
 
 @dataclass(frozen=True)
 class Event:
-    """``value`` is a probability, a protective system or a frequency per year. A house event is 0 or 1 for good."""
+    """``value`` is a probability, a protective system or a frequency per year. A house event is 0 or 1 for good.
+
+    Events that owe their ``error_factor`` to one parameter of an Open-PSA file name it as ``varies_with``.
+    """
 
     name: str
     value: float | ProtectiveSystem
     is_frequency: bool = False
     label: str = ""
     is_house: bool = False
+    error_factor: float | None = None
+    varies_with: str = ""
 
 
 @dataclass(frozen=True)

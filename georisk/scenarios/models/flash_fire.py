@@ -33,7 +33,7 @@ class FlashFire(EffectModel):
     def effect(self, setting: Setting) -> Effect:
         release, drifts, height = setting.release, setting.drifts, setting.receptor_height
         release.substance.require_fuel("flash_fire")
-        level = self.lfl_fraction * release.substance["lfl"]
+        level = self.lfl_fraction * release.substance["lfl"] / setting.richness
         # A layer that is only knee deep still burns those who stand in it.
         cloud = concentration(setting, INSTANT, or_lower=True)
         when = "all the ground that it ever covers"

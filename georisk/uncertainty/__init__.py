@@ -1,0 +1,1 @@
+"""How sure a result is: its inputs sampled, and the same contributions summed again for every sample."""
