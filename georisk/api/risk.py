@@ -22,8 +22,8 @@ from georisk.scenarios.scenario import Progress
 from georisk.site.layers import GivenLayers
 from georisk.study.document import Document
 from georisk.study.extending import patched
-from georisk.study.loading import StudyInput, read_document
 from georisk.study.fields import bounded
+from georisk.study.loading import StudyInput, read_document
 from georisk.study.measures import money
 from georisk.units import LENGTH, to_si
 
@@ -116,7 +116,7 @@ class Assessment:
         )
         return other
 
-    def measures(self, *, budget: float | None = None, sets: int | None = None) -> "Measures":
+    def measures(self, *, budget: float | str | None = None, sets: int | None = None) -> "Measures":
         """Rank the study's measures, or the usual ones if it lists none, and find the best sets of them.
 
         Parameters
@@ -131,8 +131,8 @@ class Assessment:
         if sets is not None and sets < 0:
             raise InputError(f"{sets} is no number of sets. Give 0 or more.")
         with _about("the budget"):
-            budget = None if budget is None else money(budget)
-        return Measures(self._without_bands(), budget, sets, self._progress)
+            limit = None if budget is None else money(budget)
+        return Measures(self._without_bands(), limit, sets, self._progress)
 
     def place(
         self,

@@ -216,16 +216,17 @@ class Results:
 
     @_part
     def _layers(self) -> dict[str, SiteLayer]:
+        found = self._plain_layers | {"effect_zones": self._zones} | self._site_layers
+        return found | self._loads[1] | self._planning()[1] | self._bands
+
+    @_part
+    def _site_layers(self) -> dict[str, SiteLayer]:
         inputs, escalation = self._inputs, self._escalation
-        found = (
-            self._plain_layers
-            | {"effect_zones": self._zones}
-            | layers.site_layers(inputs, self.outcomes, self._kilometres)
-        )
+        found = layers.site_layers(inputs, self.outcomes, self._kilometres)
         if inputs.population is not None:
             by_chains = escalation.deaths_by_shape(inputs.audiences, inputs.grids.in_range) if escalation else {}
             found["population"] = layers.population_layer(inputs, self._risks.surface, self._samples, by_chains)
-        return found | self._loads[1] | self._planning()[1] | self._bands
+        return found
 
     @cached_property
     def _plain_layers(self) -> dict[str, SiteLayer]:

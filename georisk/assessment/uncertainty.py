@@ -15,7 +15,7 @@ from georisk.risk.totals import Risks
 from georisk.scenarios.scenario import Progress
 from georisk.uncertainty.analysis import Highest, Uncertainty
 from georisk.uncertainty.responses import widest_range
-from georisk.uncertainty.terms import Later, Terms
+from georisk.uncertainty.terms import Terms
 
 HIGHEST, AMONG_PEOPLE, PAST_FENCE = "max_individual_risk", "max_in_populated_area", "max_outside_fence"
 
@@ -26,9 +26,7 @@ def uncertainty_of(
 ) -> Uncertainty:  # fmt: skip
     (risks, first, escalation), study, population = found, inputs.study, inputs.population
     assert study.spec.uncertainty is not None
-    failures = escalation.failures() if escalation else np.zeros((len(risks.hazards.scenarios), 0))
-    rows = [row for row in inputs.targets.later if escalation and failures[:, row].any()]
-    later = Later([list(inputs.targets.later[row].values()) for row in rows], failures[:, rows])
+    later = escalation.later(inputs.hazards) if escalation else None
     has_doses = judgement is not None and any(each.zoning.doses for each in judgement.sets)
     terms = Terms(study, inputs.rules, inputs.equipment, inputs.hazards, inputs.audiences, later, has_doses, progress)
     terms.warn(study.spec.uncertainty, findings)

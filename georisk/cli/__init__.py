@@ -12,7 +12,18 @@ from typing import Annotated
 import typer
 
 from georisk._version import __version__
-from georisk.cli import comparing, editable, effects, fault_trees, reference, source, studies, validation, weather
+from georisk.cli import (
+    comparing,
+    decisions,
+    editable,
+    effects,
+    fault_trees,
+    reference,
+    source,
+    studies,
+    validation,
+    weather,
+)
 from georisk.findings import InputError
 
 BAD_INPUT = 2
@@ -43,8 +54,8 @@ def _about(
 
 for _command in (
     studies.init, studies.check, studies.run, source.source, effects.effects, reference.substance, comparing.compare,
-    comparing.profile, editable.criteria, editable.incidents, editable.rules, weather.weather, fault_trees.fault_tree,
-    editable.schema,
+    comparing.profile, decisions.measures, decisions.place, editable.criteria, editable.incidents, editable.rules,
+    weather.weather, fault_trees.fault_tree, editable.schema,
 ):  # fmt: skip
     app.command()(_command)
 # Each calculation has inputs, and help, of its own.

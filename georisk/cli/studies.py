@@ -67,7 +67,7 @@ def run(
     print(terminal.printable(summary["name"]))
     places = {"Results": ""} if is_region else {"Map": "map.html", "Report": "report.html"}
     paths = {title: str(output.resolve() / name) for title, name in places.items()}
-    terminal.show_pairs(_headlines(summary) | {"Warnings": str(len(summary["warnings"]))} | paths)
+    terminal.show_pairs(_headlines(summary) | _bands(summary) | {"Warnings": str(len(summary["warnings"]))} | paths)
     if conclusion := (summary.get("planning") or {}).get("conclusion"):
         print(terminal.printable(conclusion))
 
@@ -78,6 +78,17 @@ def _run_study(study: Path, output: Path, progress: Callable[[str, int, int], No
 
     run_into(study, output, progress)
     return dict(json.loads((output / MANIFEST).read_text(encoding="utf-8")))
+
+
+def _bands(summary: dict[str, Any]) -> dict[str, str]:
+    if (found := summary.get("uncertainty")) is None:
+        return {}
+    names = {"max_individual_risk": "highest risk", "max_in_populated_area": "where people are"}
+    lines = {"Nine times in ten": f"of {found['samples']:,} samples"}
+    for key, name in (names | {"expected_fatalities_per_year": "expected deaths"}).items():
+        if band := found["figures"].get(key):
+            lines[f"  {name} "] = f"{scientific(band['p05'])} to {scientific(band['p95'])} a year"
+    return lines
 
 
 def _headlines(summary: dict[str, Any]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The figures that decide a layout, at many places at once or from one full run; and the verdicts that follow."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -20,10 +20,13 @@ Name: TypeAlias = str | tuple[tuple[str, str, str], str | None]
 
 @dataclass
 class Estimates:
-    """Each has a value for every place. ``accidents`` goes by verdict and by zone."""
+    """Each has a value for every place. ``accidents`` goes by verdict and by zone, and ``fails`` has how often
+    a year a moved item fails each other.
+    """
 
     figures: dict[Name, Array]
     accidents: dict[tuple[str, str, str], dict[str, Sequence[Accident | None]]] = field(default_factory=dict)
+    fails: dict[str, Array] = field(default_factory=dict)
 
     def ranks(self, ruled: Ruled, count: int) -> Array:
         """A verdict that has no figures here stays as it is."""
@@ -48,7 +51,7 @@ class Estimates:
             else:
                 ratios = np.divide(true, own, out=np.ones(len(own)), where=own > 0).clip(1 / 3, 3)
                 figures[name] = values * np.exp(np.einsum("k,kp->p", np.log(ratios), weights))
-        return Estimates(figures, self.accidents)
+        return replace(self, figures=figures)
 
 
 def figures_of(verdicts: Sequence[Ruled], risks: Risks) -> dict[Name, float]:

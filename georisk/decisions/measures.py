@@ -161,7 +161,9 @@ class Weighed:
     def _run_sets(self, sets: list[Members]) -> Known:
         tried = {self._name(members): [self._changes[i] for i in sorted(members)] for members in sets}
         known: Known = {}
-        for members, found in zip(sets, self._trials.run("Running sets", tried, self._appraise).values(), strict=True):
+        for members, found in zip(
+            sets, self._trials.run("Running sets", tried, self._appraise, "sets of measures").values(), strict=True
+        ):
             if isinstance(found, InputError):
                 message = f"The set {self._name(members)} cannot be run, and is left out: {found.problems[0]}"
                 caution(INPUT("set-not-run", ()), message)

@@ -12,23 +12,25 @@ import shapely
 
 from georisk import cache
 from georisk.arrays import Array
-from georisk.decisions.estimates import Estimates, Name, ladder_for, ratios_to, whole_curve
+from georisk.decisions.estimates import Estimates, ladder_for, ratios_to, whole_curve
 from georisk.decisions.places import Places, gathered, shifted
 from georisk.decisions.trials import Trials
 from georisk.engine.people import People
 from georisk.engine.people_samples import sample_people
+from georisk.engine.societal import EXPECTED
 from georisk.findings import cautions_to
+from georisk.planning.effect_zones import Reach
 from georisk.planning.judgement import Judgement, PlanningRisk
 from georisk.planning.verdicts import Accident
 from georisk.planning.zoning import people_around
 from georisk.risk.hazards import Hazards
 from georisk.risk.peaks import summits
 from georisk.risk.surface import Surface
-from georisk.risk.totals import calculate, surface_of
+from georisk.risk.totals import Risks, calculate, surface_of
 from georisk.site.population import ON_SITE, PUBLIC
 
 # About the seconds of one core that the anchors may take, and how many there are at least and at most.
-_SECONDS, _FEWEST, _MOST = 10.0, 30, 300
+_SECONDS, _FEWEST, _MOST = 20.0, 30, 300
 _AT_ONCE = 400_000
 
 
@@ -43,93 +45,120 @@ class _Watched(NamedTuple):
     peak: float
 
 
-def item_estimates(trials: Trials, item: str, places: Places, region: shapely.Geometry) -> Estimates:
-    base = trials.base
-    inputs, risks, judgement = base._inputs, base._risks, base._judgement
-    own, site = _alone(risks.hazards, item), inputs.site
-    assert own is not None
-    in_range = region.convex_hull.buffer(1.01 * own.reach_of[item] + 2 * places.grid.cell_size)
-    audiences = people_around(
-        inputs.planning, inputs.population, site, inputs.grids.in_range, in_range, trials.findings
-    )
-    crowds = {name: _crowd(people, in_range, region, own) for name, people in audiences.items()}
-    verdicts = [each for each in judgement.verdicts if not each.row["proposed"]] if judgement else []
-    kinds = dict.fromkeys(kind for each in verdicts for kind in judgement.risks_of(each).values()) if judgement else {}
-    watched = {kind: _watch(judgement, kind, item, region, risks.surface) for kind in kinds if judgement}
-    here = calculate(own, audiences, np.empty((0, 2)), lambda *_: None)
-    deaths = ladder_for([risks.curves[PUBLIC], here.curves[PUBLIC]])
+class _Anchored(NamedTuple):
+    """From one anchor: by audience, the deaths at each place about it; by kind of risk, the highest on each subject
+    (columns) likewise; and at the anchor itself, the public's F-N curve and how often it fails each other item.
+    """
 
-    def at_anchor(
-        anchor: tuple[Array, Array, Array],
-    ) -> tuple[dict[str, Array], dict[PlanningRisk | None, Array], Array]:
-        offset, some, _ = anchor
-        shifts = np.vstack([[0, 0], places.offsets[some] - offset])
+    deaths: dict[str, Array]
+    highest: dict[PlanningRisk | None, Array]
+    curve: Array
+    fails: Array
+
+
+class _Mover:
+    """``own`` has the item's incidents, and its later event as often as others bring that on today."""
+
+    def __init__(self, trials: Trials, item: str, places: Places, region: shapely.Geometry) -> None:
+        base = trials.base
+        inputs, risks, judgement, escalation = base._inputs, base._risks, base._judgement, base._escalation
+        self._item, self._places, self._escalation = item, places, escalation
+        later = escalation.later(risks.hazards) if escalation else None
+        first, event = _alone(risks.hazards, item), later and _alone(later[0], item)
+        assert first is not None
+        self._first, self.own = first, replace(first, scenarios=[*first.scenarios, *(event.scenarios if event else ())])
+        in_range = region.convex_hull.buffer(1.01 * self.own.reach_of[item] + 2 * places.grid.cell_size)
+        where = inputs.site, inputs.grids.in_range, in_range
+        self._audiences = people_around(inputs.planning, inputs.population, *where, trials.findings)
+        self._crowds = {name: _crowd(people, in_range, region, first) for name, people in self._audiences.items()}
+        self.verdicts = [each for each in judgement.verdicts if not each.row["proposed"]] if judgement else []
+        kinds = {kind: None for each in self.verdicts if judgement for kind in judgement.risks_of(each).values()}
+        self.watched = {
+            kind: _watch(judgement, kind, item, region, risks.surface, event) for kind in kinds if judgement
+        }
+        self.here = self._risks(self.own)
+        self.ladder = ladder_for([risks.curves[PUBLIC], self.here.curves[PUBLIC]])
+        self.fails = escalation.failed_by(first) if escalation else {}
+        self.by_failure = {name: np.zeros(len(self.fails)) for name in (PUBLIC, ON_SITE)}
+        if later is not None:
+            events, column = self._risks(later[0]), [list(self.fails).index(each.at) for each in later[0].scenarios]
+            for name, deaths in self.by_failure.items():
+                np.add.at(deaths, column, events.of_scenarios(EXPECTED, name) / later[0].frequencies)
+
+    def _risks(self, hazards: Hazards) -> Risks:
+        return calculate(hazards, self._audiences, np.empty((0, 2)), lambda *_: None)
+
+    def at(self, anchor: tuple[Array, Array, Array]) -> _Anchored:
+        (offset, some, _), item = anchor, self._item
+        shifts = np.vstack([[0, 0], self._places.offsets[some] - offset])
         # The anchors' tables are many, and none is needed again.
         with cache.Memory(cache.Memory()).in_use(), cautions_to(lambda message: None):
-            found = calculate(_moved(own, item, offset), audiences, np.empty((0, 2)), lambda *_: None)
-            killed = {
+            found = self._risks(_moved(self.own, item, offset))
+            deaths = {
                 name: _deaths(found.surface, *crowd, shifts, found.curves[name].expected_deaths)
-                for name, crowd in crowds.items()
+                for name, crowd in self._crowds.items()
             }
             highest = {}
-            for kind, each in watched.items():
+            for kind, each in self.watched.items():
                 moved = each.own and (surface_of(_moved(each.own, item, offset)) if kind else found.surface)
                 highest[kind] = _highest(moved, each, shifts[1:])
-        return killed, highest, found.curves[PUBLIC].or_more(deaths)
+            fails = self._escalation.failed_by(_moved(self._first, item, offset)) if self._escalation else {}
+        return _Anchored(deaths, highest, found.curves[PUBLIC].or_more(self.ladder), np.array([*fails.values()]))
 
-    seconds = 0.02 + sum(task.seconds for task in own.tasks) * len(watched or [1])
-    anchors = list(places.anchors(int(np.clip(_SECONDS / seconds, _FEWEST, _MOST))))
-    figures: dict[Name, Array] = {
-        name: np.full(len(places), max(risks.curves[name].expected_deaths - here.curves[name].expected_deaths, 0.0))
-        for name in (PUBLIC, ON_SITE)
+
+def item_estimates(trials: Trials, item: str, places: Places, region: shapely.Geometry) -> Estimates:
+    mover, risks, judgement = _Mover(trials, item, places, region), trials.base._risks, trials.base._judgement
+    passes = len(mover.watched or [1]) + bool(mover.fails)
+    seconds = 0.02 + passes * sum(task.seconds for task in mover.own.tasks)
+    anchors, count = list(places.anchors(int(np.clip(_SECONDS / seconds, _FEWEST, _MOST)))), len(places)
+    rest = {
+        name: risks.curves[name].expected_deaths - mover.here.curves[name].expected_deaths for name in mover.by_failure
     }
-    highest = {kind: np.zeros((len(judgement.subjects), len(places))) for kind in watched if judgement}
-    rest = np.maximum(risks.curves[PUBLIC].or_more(deaths) - here.curves[PUBLIC].or_more(deaths), 0)
-    often = np.tile(rest.astype(np.float32), (len(places), 1))
-    for (_, some, shares), (killed, tops, curve) in zip(
-        anchors, trials.spread("Trying places", at_anchor, anchors, seconds), strict=True
+    deaths, fails = {name: np.full(count, value) for name, value in rest.items()}, np.zeros((count, len(mover.fails)))
+    highest = {kind: np.zeros((len(judgement.subjects), count)) for kind in mover.watched if judgement}
+    others = risks.curves[PUBLIC].or_more(mover.ladder) - mover.here.curves[PUBLIC].or_more(mover.ladder)
+    often = np.tile(np.maximum(others, 0).astype(np.float32), (count, 1))
+    for (_, some, shares), found in zip(
+        anchors, trials.spread("Trying places", mover.at, anchors, seconds), strict=True
     ):
-        often[some] += shares[:, None] * curve
-        for name, values in killed.items():
-            figures[name][some] += shares * values
-        for kind, values in tops.items():
-            highest[kind][watched[kind].subjects[:, None], some] += shares * values.T
-    found = Estimates(figures)
-    if judgement is None:
-        return found
-    sources = shifted(site.shape_of(item), places.offsets)
-    subject, place = (
-        shapely.STRtree(sources).query([each.shape for each in judgement.subjects], "intersects").reshape(2, -1)
+        often[some] += shares[:, None] * found.curve
+        # A load falls steeply with distance.
+        fails[some] += shares[:, None] * np.sqrt(found.fails)
+        for name, values in found.deaths.items():
+            deaths[name][some] += shares * values
+        for kind, values in found.highest.items():
+            highest[kind][mover.watched[kind].subjects[:, None], some] += shares * values.T
+    more = fails**2 - list(mover.fails.values())
+    estimates = Estimates(
+        {name: np.maximum(deaths[name] + np.einsum("pi,i->p", more, own), 0) for name, own in mover.by_failure.items()},
+        fails=dict(zip(mover.fails, fails.T**2, strict=True)),
     )
-    for kind, each in watched.items():
-        highest[kind][subject, place] = np.maximum(highest[kind][subject, place], each.peak)
-    for ruled in verdicts:
-        figures |= {
-            (ruled.key, effect): highest[kind][ruled.position] for effect, kind in judgement.risks_of(ruled).items()
-        }
-        figures |= {
-            (ruled.key, line.id): ratios_to(line, deaths, often)
-            for line, own_curve in ruled.lines
-            if whole_curve(own_curve)
-        }
-        if ruled.position is not None and (reaches := judgement.zoning(ruled.criteria.name).reaches):
-            shape = judgement.subjects[ruled.position].shape
-            gaps, found.accidents[ruled.key] = shapely.distance(sources, shape), {}
-            for zone, listed in reaches.items():
-                met: list[Accident | None] = [None] * len(places)
-                for reach in reversed(listed):
-                    is_own = reach.origin.equals_exact(site.shape_of(item), 1e-6)
-                    within = (gaps if is_own else np.full(len(places), shape.distance(reach.origin))) <= reach.distance
-                    met = (
-                        [
-                            reach.accident if inside else earlier
-                            for inside, earlier in zip(within.tolist(), met, strict=True)
-                        ]
-                        if within.any()
-                        else met
-                    )
-                found.accidents[ruled.key][zone] = met
-    return found
+    if judgement is not None:
+        source = risks.hazards.site.shape_of(item)
+        sources, subjects = shifted(source, places.offsets), [each.shape for each in judgement.subjects]
+        subject, place = shapely.STRtree(sources).query(np.array(subjects, object), "intersects").reshape(2, -1)
+        for kind, each in mover.watched.items():
+            highest[kind][subject, place] = np.maximum(highest[kind][subject, place], each.peak)
+        for ruled in mover.verdicts:
+            for effect, kind in judgement.risks_of(ruled).items():
+                estimates.figures[ruled.key, effect] = highest[kind][ruled.position]
+            for line in (line for line, curves in ruled.lines if whole_curve(curves)):
+                estimates.figures[ruled.key, line.id] = ratios_to(line, mover.ladder, often)
+            if ruled.position is not None and (reaches := judgement.zoning(ruled.criteria.name).reaches):
+                where = subjects[ruled.position], source, sources
+                estimates.accidents[ruled.key] = {zone: _reaching(listed, *where) for zone, listed in reaches.items()}
+    return estimates
+
+
+def _reaching(
+    reaches: list[Reach], subject: shapely.Geometry, source: shapely.Geometry, places: Array
+) -> list[Accident | None]:
+    """With the source at each place, the most frequent accident that reaches the subject."""
+    gaps, met = shapely.distance(places, subject), np.full(len(places), len(reaches))
+    for i, reach in reversed(list(enumerate(reaches))):
+        is_own = reach.origin.equals_exact(source, 1e-6)
+        met = np.where((gaps if is_own else subject.distance(reach.origin)) <= reach.distance, i, met)
+    return [reaches[i].accident if i < len(reaches) else None for i in met.tolist()]
 
 
 def _alone(hazards: Hazards, item: str) -> Hazards | None:
@@ -175,7 +204,12 @@ def _deaths(surface: Surface, points: Array, people: Array, shifts: Array, exact
 
 
 def _watch(
-    judgement: Judgement, kind: PlanningRisk | None, item: str, region: shapely.Geometry, risk: Surface
+    judgement: Judgement,
+    kind: PlanningRisk | None,
+    item: str,
+    region: shapely.Geometry,
+    risk: Surface,
+    event: Hazards | None,
 ) -> _Watched:
     surface = judgement.zoning(kind.criteria).doses[kind.effect].surface if kind else risk
     own = _alone(surface.hazards, item)
@@ -184,11 +218,11 @@ def _watch(
     today, subject, _ = judgement.watched(kind)
     points, owner = np.vstack([probes.points[thinned], today]), np.append(probes.owner[thinned], subject)
     points, owner = points[np.argsort(owner, kind="stable")], np.sort(owner)
-    rest = Surface(
-        surface.hazards, {name: pieces for name, pieces in surface.pieces.items() if name != item}, surface.added
-    )
+    rest = Surface(surface.hazards, {name: each for name, each in surface.pieces.items() if name != item}).at(*points.T)
+    if surface.added:
+        rest += np.maximum(surface.added.at(*points.T) - (surface_of(event).at(*points.T) if event else 0), 0)
     peak = float(summits(surface.of_source(item), [])[1].max()) if own else 0.0
-    return _Watched(points, *np.unique(owner, return_index=True), rest.at(*points.T), own, peak)
+    return _Watched(points, *np.unique(owner, return_index=True), rest, own, peak)
 
 
 def _highest(surface: Surface | None, watched: _Watched, shifts: Array) -> Array:

@@ -21,14 +21,14 @@ from georisk.planning.land_use import PROPOSED, developments_of, with_people
 from georisk.planning.tolerability import WHOLE_SITE, Tolerability, with_development
 from georisk.planning.verdicts import UNACCEPTABLE, VERDICTS, classify, verdict_on
 from georisk.risk.surface import Surface
-from georisk.risk.totals import calculate
+from georisk.risk.totals import calculate, surface_of
 from georisk.site.population import PUBLIC
 
 ADDED = "added"
 # Beyond so many, a plot is taken to have no limit.
 MOST_PEOPLE = 100_000
 
-_ON_EDGE, _INSIDE, _ANCHORS, _AT_ONCE, _TRIED = 48, 25, 64, 500_000, 5
+_ON_EDGE, _INSIDE, _ANCHORS, _AT_ONCE, _TRIED = 48, 80, 64, 500_000, 5
 
 
 class Capacity(NamedTuple):
@@ -59,15 +59,16 @@ def plot_estimates(trials: Trials, plot: str, places: Places) -> Estimates:
     )
     heads = people.by_shelter()[:, owner] / np.bincount(owner)[owner]
 
-    def added(offsets: Array, with_chains: bool) -> Array:
+    later = base._escalation.later(first.hazards) if base._escalation else None
+    events = later and surface_of(later[0])
+
+    def added(offsets: Array) -> Array:
         x, y = (inside + offsets[:, None]).reshape(-1, 2).T
         sheltered = first.surface.sheltered_at(x, y)
-        if with_chains and risks.surface.added:
-            # Those whom chains kill are taken to be sheltered as well as those whom first accidents kill.
-            own = first.surface.at(x, y)
-            sheltered *= 1 + np.divide(risks.surface.added.at(x, y), own, out=np.zeros(len(x)), where=own > 0).clip(
-                0, 10
-            )
+        if events and risks.surface.added:
+            # Chains kill those in shelter as their later events do.
+            own, more = events.at(x, y), risks.surface.added.at(x, y)
+            sheltered += events.sheltered_at(x, y) * np.divide(more, own, out=np.ones(len(x)), where=own > 0).clip(0, 1)
         return np.einsum("mp,msp->s", heads, sheltered.reshape(len(heads), len(offsets), -1))
 
     def highest(surface: Surface, offsets: Array) -> Array:
@@ -79,7 +80,7 @@ def plot_estimates(trials: Trials, plot: str, places: Places) -> Estimates:
     }
 
     def on_ground(offsets: Array) -> list[Array]:
-        return [added(offsets, True), *(highest(surface, offsets) for surface in surfaces.values())]
+        return [added(offsets), *(highest(surface, offsets) for surface in surfaces.values())]
 
     batches = np.array_split(places.offsets, min(max(len(places) * len(points) // _AT_ONCE + 1, 4), len(places)))
     deaths, *tops = map(np.concatenate, zip(*trials.spread("Trying places", on_ground, batches, 0.5), strict=True))
@@ -149,7 +150,7 @@ def capacities(trials: Trials, plot: str, at: Mapping[int, tuple[Array, Sequence
         return ""
 
     # The most that pass, the fewest that fail, and why those do.
-    brackets = {i: (0, MOST_PEOPLE + 1, "") for i in at}
+    brackets = dict.fromkeys(at, (0, MOST_PEOPLE + 1, ""))
     for i, (_, verdicts) in at.items():
         brackets[i] = (0, 1, reason) if (reason := against_place(verdicts, 1)) else brackets[i]
     while tried := {

@@ -34,7 +34,7 @@ TODAY, NEAREST, BEST = "today", "nearest", "best"
 # The number that stands for the place where it is today.
 _HERE = -1
 # Full runs at places spread over the region, which find what chains of accidents add there.
-_SPREAD_RUNS = 6
+_SPREAD_RUNS = 4
 _ROUNDS, _NOTABLE_MISS = 2, 0.15
 
 
@@ -95,6 +95,7 @@ class Placed:
                 if request.is_plot
                 else item_estimates(self._trials, name, places, self._region)
             )
+            self._keep_apart(first)
             self._runs = {_HERE: self._read(base)}
             self._guesses: dict[int, float] = {}
             self._estimates = self._with_chains(first)
@@ -144,6 +145,13 @@ class Placed:
             self._obstacles = room.obstacles_to_plot(places, base)
         else:
             self._obstacles = np.full(len(places), "", dtype=object)
+
+    def _keep_apart(self, estimates: Estimates) -> None:
+        """A cloud can fail an item from afar, by way of a congested area, which no one distance tells."""
+        limit = self._base._inputs.study.spec.escalation.separation_frequency
+        for name, often in estimates.fails.items() if self._request.separation == "frequency" else ():
+            if name not in room.joined_to(self._request.name, self._base):
+                self._obstacles[self._allowed & (often >= limit)] = f"too near {name}"
 
     @property
     def _allowed(self) -> Array:
@@ -259,10 +267,10 @@ class Placed:
         def wanted(only_run: bool) -> dict[int, str]:
             order, grade = self._order()
             order = order[np.isin(order, list(self._runs))] if only_run else order
+            order = order[grade[order] == grade[order].min(initial=np.inf)]
             found = dict.fromkeys(apart(offsets, order, gap, count), BEST)
-            if found and (top := grade[order[0]]) < today:
-                as_good = order[grade[order] == top]
-                found.setdefault(int(as_good[np.hypot(*offsets[as_good].T).argmin()]), NEAREST)
+            if found and grade[order[0]] < today:
+                found.setdefault(int(order[np.hypot(*offsets[order].T).argmin()]), NEAREST)
             return found
 
         for _ in range(_ROUNDS):

@@ -65,8 +65,9 @@ class Places:
         frame, ones = self.grid.frame, np.ones(len(offsets))
         start = frame.degrees(self.middle[0] * ones, self.middle[1] * ones)
         bearing, _, distance = ELLIPSOID.inv(*start, *frame.degrees(*(self.middle + offsets).T))
-        return np.round(
-            distance[:, None] * np.column_stack([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))]), 2
+        return (
+            np.round(distance[:, None] * np.column_stack([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))]), 2)
+            + 0.0
         )
 
     def anchors(self, most: int) -> Iterator[tuple[Array, Array, Array]]:

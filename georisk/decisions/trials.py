@@ -66,9 +66,9 @@ class Trials:
         return found
 
     def run(
-        self, stage: str, tried: Mapping[str, Changes], read: Callable[[Results | None], T]
+        self, stage: str, tried: Mapping[str, Changes], read: Callable[[Results | None], T], subject: str = ""
     ) -> dict[str, T | InputError]:
-        """What ``read`` makes of each one's results, or why there are none. Its new warnings go under its name."""
+        """What ``read`` makes of each one's results, or why there are none. Its new warnings go under its name, or ``subject``."""
 
         def work(changes: Changes) -> tuple[T | InputError, list[Caution], dict[str, Any]]:
             findings, memory = Findings(), cache.Memory(self._memory)
@@ -92,7 +92,7 @@ class Trials:
             results[name] = found
             self._memory.stores[0] |= physics
             for each in heard:
-                self.findings.add(each, name)
+                self.findings.add(each, subject or name)
         return results
 
     def listed(self) -> dict[str, Any]:

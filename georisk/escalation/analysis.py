@@ -86,13 +86,37 @@ class Escalation:
     def at(self, points: Array) -> list[AtPoints]:
         return [self._individual.at(points)] if self._individual and len(points) else []
 
-    def failures(self) -> Array:
-        """How often a year each scenario (rows) fails each item by any way, if later accidents count in the risk."""
-        hazards, chains = self._hazards, self._chains
+    def later(self, hazards: Hazards) -> tuple[Hazards, Array] | None:
+        """The later events that count in the risk as incidents of their own, each as often as chains bring it on; and
+        how often a year each of the first scenarios (rows) brings on each of them.
+        """
+        chains, targets = self._chains, self._targets
         if chains is None or not (self._individual or self._societal):
-            return np.zeros((len(hazards.scenarios), len(self._targets.items)))
+            return None
         often = hazards.frequencies * [scenario.weather.probability for scenario in hazards.scenarios]
-        return chains.failed[chains.outcome] * often[:, None]
+        failures = chains.failed[chains.outcome] * often[:, None]
+        if not (rows := [row for row in targets.later if failures[:, row].any()]):
+            return None
+        events = [
+            replace(each, frequency=float(failures[:, row].sum()))
+            for row in rows
+            for each in targets.later[row].values()
+        ]
+        site = hazards.site.releasing_from(each.at for each in events)
+        return replace(hazards, site=site, scenarios=events), failures[:, rows]
+
+    def failed_by(self, hazards: Hazards) -> dict[str, float]:
+        """How often a year these hazards, wherever they are, fail each item directly."""
+        hazards, targets = _as_for(hazards, "societal"), self._targets
+        if targets.plant is None:
+            return {}
+        often = np.zeros(len(targets.items))
+        for task, direct in zip(
+            hazards.tasks, direct_failures(hazards, targets.plant, targets.thresholds), strict=True
+        ):
+            for row, each in direct.items.items() if direct else ():
+                often[row] += hazards.frequencies[task.source.positions] @ each.causes.sum(axis=1)
+        return dict(zip((each.id for each in targets.items), (often * targets.presence).tolist(), strict=True))
 
     def failures_by_heat(self) -> Array:
         return self._matrix.by_heat() if self._matrix else np.zeros(len(self._targets.items))

@@ -10,7 +10,7 @@ from georisk.assessment.results import Results
 from georisk.comparison.rasters import Raster
 from georisk.export.files import gis_files, qgis, rasters
 from georisk.export.files.folder import MANIFEST, replacing, write_manifest
-from georisk.export.files.names import RESULT_FILES
+from georisk.export.files.names import CHANCE_FILE, RESULT_FILES, UNCERTAINTY_FILES
 from georisk.export.files.tables import write_csv
 from georisk.export.files.workbook import write_results_workbook
 from georisk.export.report import write_report
@@ -37,7 +37,14 @@ def restore_results(key: str, folder: Path) -> bool:
 
 def save_results(results: Results, folder: Path, key: str | None = None) -> Path:
     """A warning raised on the way joins those of ``summary.json``, and is passed on to the caller."""
-    names = [name for name in RESULT_FILES if not name.endswith(".csv") or name[:-4] in results.tables]
+    listed = (*RESULT_FILES, *(UNCERTAINTY_FILES if results._uncertainty else ()))
+    names = [name for name in listed if not name.endswith(".csv") or name[:-4] in results.tables]
+    names += [
+        f"{name}.{kind}"
+        for name in results.uncertainty_rasters
+        if f"{name}.tif" not in names
+        for kind in ("tif", "qml")
+    ]
     # Made once here, and not by every writer.
     _ = results._layers, results.individual_risk, results._overviews
     with proj_offline(), replacing(folder, names) as staging:
@@ -101,4 +108,13 @@ def _write_gis_files(results: Results, folder: Path) -> None:
     contours = results._layers["contours"].in_crs(WGS84)
     gis_files.write_geojson(contours, folder / "contours.geojson")
     gis_files.write_kml(contours, results.summary["name"], folder / "contours.kml")
+    for name, values in results.uncertainty_rasters.items():
+        raster, path = Raster(values, results.transform, results.crs), folder / f"{name}.tif"
+        if is_chance := CHANCE_FILE.fullmatch(path.name):
+            rasters.write_geotiff(raster, path, "Chance that the level is exceeded", unit="1")
+        else:
+            rasters.write_geotiff(raster, path, f"Individual risk of death per year, percentile {name[-2:]}")
+        (folder / f"{name}.qml").write_text(qgis.chance_style() if is_chance else qgis.risk_style(), encoding="utf-8")
+    if bands := results._layers.get("contour_bands"):
+        gis_files.write_geojson(bands.in_crs(WGS84), folder / "contour_bands.geojson")
     gis_files.write_geopackage(results._layers, results.crs, folder / "results.gpkg")

@@ -1,6 +1,7 @@
 """Colours and number formats that the map, the report and the terminal share."""
 
 import math
+from itertools import pairwise
 
 # Dark to light, so that the order survives colour blindness and a grey print.
 LEVEL_COLOURS = {1e-3: "#320a5e", 1e-4: "#781c6d", 1e-5: "#bc3754", 1e-6: "#ed6925", 1e-7: "#fbb61a", 1e-8: "#e6d95c"}
@@ -12,6 +13,11 @@ VERDICT_TONES = {"acceptable": "good", "conditional": "middle", "undetermined": 
 ZONE_COLOURS = ("#3f007d", "#6a3fa5", "#9479c4", "#b7a8d9", "#d3cbe8")
 # By the people a hectare at which each begins.
 DENSITY_COLOURS = {0: "#e6e9ed", 10: "#ccd2da", 50: "#a7b0bc", 150: "#7b8696"}
+# By the chance at which each begins.
+CHANCE_COLOURS = {0.05: "#d9e6f2", 0.25: "#9ec3e0", 0.5: "#5a9bcb", 0.75: "#2a6fae", 0.95: "#0b3d78"}
+CHANCE_NAMES = [*(f"{low * 100:g} to {high * 100:g} %" for low, high in pairwise(CHANCE_COLOURS)), "95 % or more"]
+# Paler than the verdicts' own colours, so that a site shows on them.
+VERDICT_SHADES = dict(zip(VERDICT_TONES, ("#9cc3e6", "#f5d988", "#b9bfc9", "#e8a3a8"), strict=True))
 INK = "#1c2330"
 # Each load's name, its unit, and the SI value of that unit.
 LOADS = {

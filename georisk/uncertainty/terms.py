@@ -1,7 +1,7 @@
 """A site's scenarios gathered into terms that move as one, and the versions of the site that the engine is run on."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,14 +27,6 @@ FARTHEST = 1.5 * STEPS[-1]
 _MOST_VALUES = 200_000_000
 
 
-@dataclass(frozen=True)
-class Later:
-    """The later events that count: each one's scenarios, and how often each first scenario (rows) brings it on."""
-
-    events: list[list[Scenario]]
-    frequencies: Array
-
-
 class Terms:
     """A term is the scenarios of one incident whose frequencies and footprints hang on the same inputs.
 
@@ -56,17 +48,15 @@ class Terms:
 
     def __init__(
         self, study: Study, rules: Rules, equipment: Equipment | None, hazards: Hazards, audiences: Collection[str],
-        later: Later, with_loads: bool, progress: Progress,
+        later: tuple[Hazards, Array] | None, with_loads: bool, progress: Progress,
     ) -> None:  # fmt: skip
         assert study.spec.uncertainty is not None
         spec, self.unknowns = study.spec.uncertainty, Unknowns()
         self._often = Frequencies(spec, study.spec.incidents, equipment, self.unknowns)
         self.first_scenarios, scenarios = len(hazards.scenarios), list(hazards.scenarios)
-        for event, frequency in zip(later.events, later.frequencies.sum(axis=0).tolist(), strict=True):
-            scenarios += [replace(each, frequency=frequency) for each in event]
-        if later.events:
-            site = hazards.site.releasing_from(event[0].at for event in later.events)
-            hazards = replace(hazards, site=site, scenarios=scenarios)
+        if later is not None:
+            scenarios += later[0].scenarios
+            hazards = replace(later[0], scenarios=scenarios)
         found = _modelled_again(study, rules, scenarios, spec, with_loads, progress)
         numbers: dict[tuple[str, Ways, tuple[Spread, ...]], int] = {}
         own = []
@@ -79,7 +69,7 @@ class Terms:
         self.frequencies = np.append(hazards.frequencies[np.unique(own, return_index=True)[1]], 0.0)
         self.spreads = [*(tuple(map(self.unknowns.add, spreads)) for _, _, spreads in numbers), ()]
         self._outcomes = [(incident, ways) for incident, ways, _ in list(numbers)[: self.first]]
-        self._starts = self._chain_shares(later, scenarios)
+        self._starts = self._chain_shares(*later, scenarios) if later else np.zeros((1, self.first))
         self.steps = np.r_[-FARTHEST, STEPS, FARTHEST] if any(self.spreads) else np.zeros(1)
         self.ceilings = np.bincount(own, [_frequency(each) for each in scenarios], self.count)
         self.stated, self.spark = len(self.steps) // 2, self._spark(hazards, spec)
@@ -101,16 +91,15 @@ class Terms:
             most = _MOST_VALUES // max(self.count, len(self.unknowns.listed))
             raise InputError(f"{spec.samples:,} samples of so large a study need too much memory. Ask for {most:,}.")
 
-    def _chain_shares(self, later: Later, scenarios: Sequence[Scenario]) -> Array:
+    def _chain_shares(self, events: Hazards, failures: Array, scenarios: Sequence[Scenario]) -> Array:
         """For each term of the chains (rows), the share of it that each first term starts."""
-        by_event = np.zeros((self.first, len(later.events)))
-        np.add.at(by_event, self.of_scenario[: self.first_scenarios], later.frequencies)
-        number = {event[0].incident.id: i for i, event in enumerate(later.events)}
+        by_event = np.zeros((self.first, len(events.sources)))
+        np.add.at(by_event, self.of_scenario[: self.first_scenarios], failures)
+        number = {source.id: i for i, source in enumerate(events.sources)}
         firsts = np.unique(self.of_scenario, return_index=True)[1][self.first :]
-        own = by_event.T[[number[scenarios[i].incident.id] for i in firsts]]
         # What is left over goes by the events that matter most, which are those that reach farthest.
-        rest = by_event @ [max(each.reach for each in event) ** 2 for event in later.events]
-        rows = np.vstack([own, rest])
+        rest = by_event @ [source.reaches.max() ** 2 for source in events.sources]
+        rows = np.vstack([by_event.T[[number[scenarios[i].at] for i in firsts]], rest])
         return rows / np.maximum(rows.sum(axis=1, keepdims=True), 1e-300)
 
     def _spark(self, hazards: Hazards, spec: UncertaintySpec) -> Spread | None:

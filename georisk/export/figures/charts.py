@@ -40,7 +40,7 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Line:
-    """One of a single point is drawn as a dot, and NaN leaves a gap."""
+    """One of a single point is drawn as a dot, and NaN leaves a gap. One of the kind band is a filled outline."""
 
     label: str
     x: Array
@@ -141,6 +141,8 @@ def line_chart(title: str, lines: Sequence[Line], x: Axis, y: Axis, width: int =
 
 
 def stroke(points: Array, colour: str, kind: str = "line") -> list[Element]:
+    if kind == "band":
+        return [element("path", d=path_through([points.tolist()]), fill=colour, fill_opacity=0.45)]
     if kind not in _PENS:
         fill = colour if kind == "dot" else "none"
         return [element("circle", cx=x, cy=y, r=3.5, fill=fill, stroke=colour) for x, y in points.tolist()]
@@ -175,13 +177,21 @@ def profile_chart(profiles: Mapping[str, pd.DataFrame], width: int = FULL, heigh
 
 
 def fn_chart(
-    curves: Mapping[str, pd.DataFrame], limits: Sequence[Line] = (), width: int = FULL, height: int = 320
+    curves: Mapping[str, pd.DataFrame],
+    limits: Sequence[Line] = (),
+    width: int = FULL,
+    height: int = 320,
+    band: pd.DataFrame | None = None,
 ) -> Drawing | None:
-    """From one death up; from lower only if some curve has no accident that kills one. None if all are empty."""
+    """From one death up; from lower only if some curve has no accident that kills one. None if all are empty.
+
+    ``band`` has ``fatalities``, ``p05`` and ``p95``.
+    """
     curves = {name: curve for name, curve in curves.items() if len(curve)}
     if not curves:
         return None
     most = [float(curve["fatalities"].iloc[-1]) for curve in curves.values()]
+    most += [] if band is None else [float(band.loc[band["p95"] > band["p95"].max() * 1e-6, "fatalities"].max())]
     left = 1.0 if most[0] > 1 else 10.0 ** math.floor(math.log10(most[0]) - 1)
     right = 10.0 ** math.ceil(math.log10(max([*most, *(limit.x.min() for limit in limits)])) + 0.005)
     lines = []
@@ -195,5 +205,13 @@ def fn_chart(
         else:
             lines.append(Line(f"{name}: below {left:g} deaths", np.full(2, left), np.zeros(2), colour))
     shown = np.concatenate([*(line.y for line in lines), *(limit.y[limit.x <= right] for limit in limits)])
+    if band is not None and len(own := band[band["fatalities"] >= left]):
+        x = np.append(left, np.repeat(own["fatalities"].to_numpy(), 2))
+        high, low = (np.append(np.repeat(own[key].to_numpy(float), 2), 0.0) for key in ("p95", "p05"))
+        limits = [
+            *limits,
+            Line("5th to 95th percentile", np.append(x, x[::-1]), np.append(high, low[::-1]), "#9ec3e0", "band"),
+        ]
+        shown = np.append(shown, high[0])
     axes = Axis("Deaths, N", left, right), Axis.of_frequency("Accidents a year with N or more deaths", shown, 9)
     return line_chart("F-N curve", [*lines, *limits], *axes, width, height)

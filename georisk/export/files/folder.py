@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from georisk.export.files.names import COMPARISON_FILES, EFFECT_FILES, RESULT_FILES, SOURCE_FILES, SOURCE_PLOT
+from georisk.export.files.names import is_ours
 from georisk.findings import InputError, some_of
 
 # A manifest lists the files of its run, which is how a later run knows them for its own.
@@ -99,8 +99,7 @@ def _earlier_files(manifest: Path) -> set[str]:
     try:
         summary = json.loads(manifest.read_bytes())
         listed = set(summary["files"]) if "georisk_version" in summary else set()
-        known = {*RESULT_FILES, *EFFECT_FILES, *COMPARISON_FILES, *SOURCE_FILES}
-        return {name for name in listed if name in known or SOURCE_PLOT.fullmatch(name)}
+        return set(filter(is_ours, listed))
     except (OSError, ValueError, KeyError, TypeError):
         return set()
 

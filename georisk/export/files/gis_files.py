@@ -18,7 +18,14 @@ from georisk.site.drawing import SiteLayer
 
 # By dimension. A layer's shapes of another dimension than its usual one go apart, as a GIS wants them.
 _KINDS = (("points", "Point"), ("lines", "MultiLineString"), ("areas", "MultiPolygon"))
-_USUAL_DIMENSIONS = {"releases": 0, "receptors": 0, "equipment": 0, "worst_kilometres": 1, "escalation": 1}
+_USUAL_DIMENSIONS = {
+    "releases": 0,
+    "receptors": 0,
+    "equipment": 0,
+    "worst_kilometres": 1,
+    "escalation": 1,
+    "best_places": 0,
+}
 
 
 @contextmanager

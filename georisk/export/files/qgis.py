@@ -63,6 +63,9 @@ def _looks() -> dict[str, _Look]:
         "contours": _Look(levels, opacity=_OPACITY),
         "contours_before": _Look(levels, filled=False, line=0.5, dashed=True),
         "contours_after": _Look(levels, filled=False, line=0.5),
+        "contour_bands": _Look(levels, filled=False, line=0.4, dashed=True),
+        "place_verdicts": _Look([*verdicts, ("ruled out", "ELSE", style.verdict_colour(None))], opacity=_OPACITY),
+        "best_places": _Look(_plain("place", "#00695c"), filled=False, line=0.6, label="place"),
         "effect_zones": _Look(_plain("effect zone", "#00584f"), filled=False, dashed=True),
         "releases": _Look(_plain("release"), line=0.6),
         "equipment": _Look(_plain("equipment", "#566070"), line=0.4, label="id"),
@@ -114,6 +117,18 @@ def risk_style() -> str:
         element("item", value=top, color=LEVEL_COLOURS[level], alpha=255, label=band_name(level))
         for level, top in zip(levels, tops[1:], strict=True)
     ]
+    return _stepped(items)
+
+
+def chance_style() -> str:
+    tops = [*(f"{at * (1 - 1e-6):.9g}" for at in style.CHANCE_COLOURS), "inf"]
+    items = [element("item", value=tops[0], color="#ffffff", alpha=0, label="below 5 %")]
+    classes = zip(tops[1:], style.CHANCE_COLOURS.values(), style.CHANCE_NAMES, strict=True)
+    items += [element("item", value=top, color=colour, alpha=255, label=name) for top, colour, name in classes]
+    return _stepped(items)
+
+
+def _stepped(items: list[Element]) -> str:
     shader = element("rastershader", element("colorrampshader", *items, colorRampType="DISCRETE", clip=0))
     return _raster_style("singlebandpseudocolor", shader)
 

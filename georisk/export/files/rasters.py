@@ -22,7 +22,11 @@ _TILE = 256
 
 
 def write_geotiff(
-    raster: Raster, path: Path, description: str = "Individual risk of death per year", overviews: Sequence[Array] = ()
+    raster: Raster,
+    path: Path,
+    description: str = "Individual risk of death per year",
+    overviews: Sequence[Array] = (),
+    unit: str = "1/year",
 ) -> None:
     """``overviews`` hold the risk at the centres of ever coarser cells. Without them GDAL averages the cells."""
     with ExitStack() as stack:
@@ -39,7 +43,7 @@ def write_geotiff(
             <GeoTransform>{", ".join(map(repr, map(float, raster.transform.to_gdal())))}</GeoTransform>
             <Metadata><MDI key="OVERVIEWS">{EXACT_OVERVIEWS if overviews else "means"}</MDI></Metadata>
             <VRTRasterBand dataType="Float32" band="1">
-            <Description>{description}</Description><UnitType>1/year</UnitType>
+            <Description>{description}</Description><UnitType>{unit}</UnitType>
             {"<NoDataValue>nan</NoDataValue>" if np.isnan(raster.values.max()) else ""}
             <SimpleSource>{held(raster.values)}</SimpleSource>
             {"".join(f"<Overview>{held(each)}</Overview>" for each in overviews)}

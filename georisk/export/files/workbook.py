@@ -16,7 +16,7 @@ MOST_CELLS = 25_000
 _MOST_STEPS = 1000
 _ROUND_DEATHS = np.outer(10.0 ** np.arange(7), [1, 1.5, 2, 3, 5, 7]).ravel()
 _SUMMARISED = ("name", "georisk_version", "individual_risk", "societal_risk", "on_site", "population", "planning",
-               "escalation", "site", "grid", "study_sha256")  # fmt: skip
+               "escalation", "uncertainty", "site", "grid", "study_sha256")  # fmt: skip
 
 
 def write_results_workbook(results: Results, path: Path) -> None:

@@ -78,6 +78,7 @@ class Verdict:
 class Figure:
     drawing: Drawing
     caption: str = ""
+    title: str = ""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from georisk.export.report.blocks import Block, Cell, Figure, Items, Section, Ve
 from georisk.export.report.contributors import ranked
 from georisk.export.report.individual import contour_rows
 from georisk.export.report.planning import subject
+from georisk.export.report.uncertainty import in_short
 from georisk.export.style import VERDICT_TONES, plain, power_of_ten, scientific
 from georisk.findings import UNDERSTATED
 
@@ -26,7 +27,7 @@ def conclusion(results: Results) -> Section:
     planning = results.summary.get("planning") or {}
     verdicts = [Verdict(planning["verdict"], planning["conclusion"])] if planning.get("verdict") else []
     findings = [*_breaches(results), *_individual(results), *_societal(results), *_drivers(results)]
-    findings += [*_proposals(planning), *_caveats(results, planning)]
+    findings += [*_proposals(planning), *in_short(results), *_caveats(results, planning)]
     # The map takes what the words leave of the first page.
     texts = [*findings, *(verdict.text for verdict in verdicts)]
     lines = sum(math.ceil(len(text) / _LETTERS_IN_A_LINE) for text in texts) + 3 * len(verdicts)

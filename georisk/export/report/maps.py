@@ -26,11 +26,11 @@ _Features = list[tuple[Record, shapely.Geometry]]
 
 def risk_map(results: Results, tallest: int) -> Drawing:
     page = StaticMap("Map of individual risk", _whole_view(results), tallest=tallest)
-    _add_people(page, results)
+    add_people(page, results)
     _add_bands(page, results)
     # What the closer map will name would only crowd this one.
-    crowded = shapely.box(*shapely.total_bounds(_site_view(results))) if _needs_close_up(results) else None
-    _add_site(page, results, named=crowded is None)
+    crowded = shapely.box(*shapely.total_bounds(site_view(results))) if _needs_close_up(results) else None
+    add_site(page, results, named=crowded is None)
     _add_receptors(page, results, crowded)
     return page.finish()
 
@@ -39,7 +39,7 @@ def close_up(results: Results) -> tuple[Drawing, str] | None:
     """A map and its caption, where the first map is too small in scale to show the site, or a long line's contours."""
     layers = results._layers
     if _needs_close_up(results):
-        view, caption = _site_view(results), "The site, closer."
+        view, caption = site_view(results), "The site, closer."
     elif "worst_kilometres" in layers and _span(_whole_view(results)) > 10_000:
         worst = layers["worst_kilometres"]
         row = worst.table[EXPECTED_DEATHS].argmax()
@@ -49,9 +49,9 @@ def close_up(results: Results) -> tuple[Drawing, str] | None:
     else:
         return None
     page = StaticMap("Closer map of individual risk", view, tallest=380)
-    _add_people(page, results)
+    add_people(page, results)
     _add_bands(page, results)
-    _add_site(page, results, named=True)
+    add_site(page, results, named=True)
     _add_receptors(page, results)
     return page.finish(), caption
 
@@ -69,7 +69,7 @@ def deaths_map(results: Results, public: SiteLayer) -> Drawing:
     _add_decades(page, shapes, density, "Deaths a year on a hectare")
     points = shapely.get_dimensions(public.shapes) == 0
     _add_decades(page, public.shapes[points], public.table[EXPECTED_DEATHS].to_numpy()[points], "At a point", True)
-    _add_site(page, results, named=False)
+    add_site(page, results, named=False)
     named = public.table["name"][shares >= 0.05].head(5).dropna()
     page.label(public.shapes[named.index], named, centred=True)
     return page.finish()
@@ -89,7 +89,7 @@ def zones_map(results: Results, criteria: str) -> Drawing | None:
             page.draw([shape], Key(row["label"], style.zone_colour(row["rank"]), "band"))
         else:
             page.draw([shape], Key(row["label"], _OUTLINE_COLOURS[row["rank"] % len(_OUTLINE_COLOURS)], "line"))
-    _add_site(page, results, named=False, fence=not any(row["subject"] == "fence" for row, _ in judged))
+    add_site(page, results, named=False, fence=not any(row["subject"] == "fence" for row, _ in judged))
     page.heading("Verdicts", bool(judged))
     for word in style.VERDICT_TONES:
         shapes = [shape for row, shape in judged if row["verdict"] == word]
@@ -104,7 +104,7 @@ def zones_map(results: Results, criteria: str) -> Drawing | None:
 
 def _planning_view(results: Results, zones: _Features, judged: _Features) -> list[shapely.Geometry]:
     """Neither a place that passes far beyond every zone, nor a zone far wider than all places, may shrink the rest."""
-    site, places = _site_view(results), [shape for row, shape in judged if row["subject"] == "land_use"]
+    site, places = site_view(results), [shape for row, shape in judged if row["subject"] == "land_use"]
     widest = 3 * _span([*site, *places]) if places else np.inf
     view = [shape for i, (_, shape) in enumerate(zones) if _span([shape]) < widest or i == 0]
     view += [*site, *(shape for row, shape in judged if row["verdict"] != "acceptable")]
@@ -121,7 +121,7 @@ def escalation_map(results: Results) -> Drawing:
     layer = results._layers["escalation"]
     lines, frequencies = layer.shapes[:_MOST_ARROWS], layer.table["frequency"].to_numpy()[:_MOST_ARROWS]
     page = StaticMap("Map of escalation", lines, tallest=300)
-    _add_site(page, results, named=True)
+    add_site(page, results, named=True)
     page.heading("Escalations a year")
     decades, names = bands.decades(frequencies, len(_ARROW_COLOURS))
     for step, name in names.items():
@@ -133,13 +133,13 @@ def escalation_map(results: Results) -> Drawing:
 
 def load_map(results: Results, title: str, levels: dict[str, shapely.Geometry]) -> Drawing:
     """``levels`` holds the ground on which each is exceeded, the lowest first."""
-    page = StaticMap("Map of a load", [*levels.values(), *_site_view(results)], HALF, 220)
+    page = StaticMap("Map of a load", [*levels.values(), *site_view(results)], HALF, 220)
     page.heading(title)
     for (level, shape), colour in zip(levels.items(), _spread_colours(len(levels)), strict=True):
         page.draw([shape], Key(level, colour))
     if "buildings" in results._layers:
         page.draw(results._layers["buildings"].shapes, Key("building", INK, "ring"), radius=2.5)
-    _add_site(page, results, named=False)
+    add_site(page, results, named=False)
     return page.finish()
 
 
@@ -156,29 +156,29 @@ def _of_set(layer: SiteLayer | None, criteria: str) -> _Features:
 
 
 def _sources(results: Results) -> Array:
-    return results._layers["releases"].shapes
+    return results._site_layers["releases"].shapes
 
 
-def _site_view(results: Results) -> list[shapely.Geometry]:
-    layers = [results._layers[name] for name in ("releases", "equipment", "boundary") if name in results._layers]
+def site_view(results: Results) -> list[shapely.Geometry]:
+    layers = [own for name, own in results._site_layers.items() if name in ("releases", "equipment", "boundary")]
     return [shape for layer in layers for shape in layer.shapes]
 
 
 def _whole_view(results: Results) -> list[shapely.Geometry]:
     contours = results._layers["contours"].shapes
-    return [*_site_view(results), *(contours if len(contours) else results._layers["effect_zones"].shapes)]
+    return [*site_view(results), *(contours if len(contours) else results._layers["effect_zones"].shapes)]
 
 
 def _needs_close_up(results: Results) -> bool:
-    return 0 < _CLOSE_UP * _span(_site_view(results)) < _span(_whole_view(results))
+    return 0 < _CLOSE_UP * _span(site_view(results)) < _span(_whole_view(results))
 
 
 def _most_present(people: SiteLayer) -> Array:
     return np.maximum(*people.table[["people_day", "people_night"]].to_numpy(float).T)
 
 
-def _add_people(page: StaticMap, results: Results) -> None:
-    if (people := results._layers.get("population")) is None:
+def add_people(page: StaticMap, results: Results) -> None:
+    if (people := results._site_layers.get("population")) is None:
         return
     present = _most_present(people)
     shapes, density = page.shade(people.shapes, present)
@@ -198,8 +198,8 @@ def _add_bands(page: StaticMap, results: Results) -> None:
     page.keys = page.keys[::-1] + after
 
 
-def _add_site(page: StaticMap, results: Results, named: bool, fence: bool = True) -> None:
-    layers = results._layers
+def add_site(page: StaticMap, results: Results, named: bool, fence: bool = True, unnamed: str = "") -> None:
+    layers = results._site_layers
     page.heading("Site")
     if fence and "boundary" in layers:
         page.draw(layers["boundary"].shapes, Key("fence", INK, "dashed"), line=1.2)
@@ -211,6 +211,7 @@ def _add_site(page: StaticMap, results: Results, named: bool, fence: bool = True
         # An item with no incident of its own is only in the equipment layer.
         both = [layers[name] for name in ("releases", "equipment") if name in layers]
         places = {name: shape for layer in both for name, shape in zip(layer.table["id"], layer.shapes, strict=True)}
+        places.pop(unnamed, None)
         shapes = np.array(list(places.values()), dtype=object)
         if page.shows(shapes).sum() <= _MOST_NAMED:
             page.label(shapes, places)

@@ -64,12 +64,17 @@ def _one_set(results: Results, criteria: dict[str, Any]) -> Iterator[Block]:
     yield note(" ".join([*(unverified if criteria["unverified"] else []), *criteria["notes"], *origin]))
 
 
-def _fn_figure(results: Results, criteria: dict[str, Any]) -> Figure | None:
+def limit_lines(criteria: dict[str, Any]) -> list[Line]:
     limits = []
     for i, line in enumerate(criteria["fn_lines"]):
         deaths, often = np.array(line["points"], float).T
         colour = verdict_colour(line["verdict_above"])
         limits.append(Line(line["label"] + _mark(line), deaths, often, colour, "dotted" if i % 2 else "dashed"))
+    return limits
+
+
+def _fn_figure(results: Results, criteria: dict[str, Any]) -> Figure | None:
+    limits = limit_lines(criteria)
     proposed = list(curves.development_curves(results).items())
     shown = {curves.PUBLIC: results.fn_curve} | dict(proposed[:_MOST_DEVELOPMENTS])
     rest = "Other developments are in fn_curve_developments.csv." if len(proposed) > _MOST_DEVELOPMENTS else ""

@@ -96,6 +96,9 @@ class WebMap:
         """A layer, in a ``group``, that the page's script knows how to draw by its ``kind``."""
         self._layers.append({"name": name, "kind": kind, "show": show, "key": list(key)} | details)
 
+    def note(self, *notes: str) -> None:
+        self._notes += notes
+
     def embed(self, **data: Any) -> None:
         """Further data for the page's script."""
         self._data |= data

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from georisk.assessment.results import Results
+from georisk.export.report.blocks import percent
 from georisk.export.style import VERDICT_COLOURS, plain, scientific
 from georisk.export.webmap.page import Key, Style, WebMap
 
@@ -56,11 +57,22 @@ def add_verdicts(page: WebMap, results: Results) -> None:
     layers, styles = results._layers, _styles()
     judged = [layers[name] for name in ("verdicts", "verdicts_lines", "verdicts_points") if name in layers]
     rows = [row for layer in judged for row in layer.table.to_dict("records")]
+    sampled = (
+        results.tables["verdict_chances"].dropna(subset="chance").to_dict("records")
+        if "verdict_chances" in results.tables
+        else []
+    )
+    chances = {(row["criteria"], row["subject"], row["id"]): row["chance"] for row in sampled}
+
+    def holds(row: dict[str, Any]) -> str:
+        chance = chances.get((row["criteria"], row["subject"], row["id"]))
+        return "" if chance is None else f", in {percent(chance)} of samples"
+
     if (land := layers.get("land_use")) is not None:
         reasons = defaultdict(list)
         for row in rows:
             if row["subject"] == "land_use":
-                reasons[row["id"]].append(f"{row['criteria']}: {row['verdict']}")
+                reasons[row["id"]].append(f"{row['criteria']}: {row['verdict']}{holds(row)}")
         features = land.table.to_dict("records")
         labels = [
             (

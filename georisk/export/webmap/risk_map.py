@@ -15,6 +15,7 @@ from georisk.export.webmap.outcomes import packed_outcomes
 from georisk.export.webmap.page import WebMap
 from georisk.export.webmap.people import add_people
 from georisk.export.webmap.surface import risk_surface
+from georisk.export.webmap.uncertainty import add_uncertainty
 from georisk.site.drawing import SiteLayer
 
 _ALWAYS_IN_VIEW, _FENCES_ACROSS = 1e-6, 6
@@ -28,6 +29,8 @@ def write_risk_map(results: Results, path: Path) -> None:
     _add_contours(page, layers["contours"])
     if not len(layers["contours"].shapes):
         notes.append("No cell of the raster reaches 10⁻⁸ a year.")
+    if results._uncertainty is not None:
+        add_uncertainty(page, results)
     map_planning.add_planning_zones(page, results)
     if "population" in layers:
         notes += add_people(page, layers["population"])

@@ -29,8 +29,8 @@ _MOST_ZONES, _FEW_ZONES = 30, 4
 
 def add_surroundings(page: WebMap, results: Results) -> None:
     site = results._inputs.site
-    if "boundary" in results._layers:
-        fence = shapely.boundary(results._layers["boundary"].shapes)
+    if "boundary" in results._site_layers:
+        fence = shapely.boundary(results._site_layers["boundary"].shapes)
         page.add("Boundary", fence, [_FENCE], [("The site's boundary",)], group=_GROUP)
     for key, (name, kind, style) in _SURROUNDINGS.items():
         if (features := getattr(site, key)) is not None:
@@ -65,8 +65,11 @@ def add_sources(page: WebMap, layers: dict[str, SiteLayer]) -> None:
 
 def add_receptors(page: WebMap, receptors: SiteLayer) -> None:
     names = receptors.table["id"].tolist()
-    risks = receptors.table["individual_risk"]
-    labels = [(name, f"Individual risk {scientific(risk)} a year") for name, risk in zip(names, risks, strict=True)]
+    labels = [
+        (row["id"], f"Individual risk {scientific(row['individual_risk'])} a year")
+        + ((f"Nine times in ten, {scientific(row['p05'])} to {scientific(row['p95'])}",) if "p05" in row else ())
+        for row in receptors.table.to_dict("records")
+    ]
     page.add(
         "Receptors", receptors.shapes, [_RECEPTOR] * len(names), labels, group=_GROUP, tags=names, role="receptors"
     )
