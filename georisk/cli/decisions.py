@@ -34,14 +34,17 @@ def measures(
         progress("Writing results", 0, 0)
         found.save(output)
     _warn(found.summary, MEASURES_MANIFEST)
-    words = {"True": "yes", "False": "no"}
     rows = [
         (
-            row.id, scientific(row.fatalities_averted_per_year), money(row.worth_paying), money(row.cost_per_life_saved),
-            words.get(str(row.reasonably_practicable), "–"), row.verdict if isinstance(row.verdict, str) else "–",
+            row.id,
+            scientific(row.fatalities_averted_per_year),
+            money(row.worth_paying),
+            money(row.cost_per_life_saved),
+            {"True": "yes", "False": "no"}.get(str(row.reasonably_practicable), "–"),
+            row.verdict if isinstance(row.verdict, str) else "–",
         )
         for row in found.tables["measures"].itertuples()
-    ]  # fmt: skip
+    ]
     headings = (
         "measure",
         "deaths averted a year",

@@ -40,7 +40,7 @@ class Estimates:
 
     def corrected(self, offsets: Array, known: Mapping[int, Mapping[Name, float]]) -> "Estimates":
         """By how far full runs at some of the places found each figure out, spread between them by distance."""
-        places, figures = list(known), {}
+        places, figures = list(known), dict[Name, Array]()
         weights = 1 / np.maximum(np.hypot(*(offsets[:, None] - offsets[places]).T), 1e-3) ** 3
         weights /= weights.sum(axis=0)
         for name, values in self.figures.items():

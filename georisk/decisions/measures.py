@@ -24,6 +24,7 @@ FOR_BUDGET, PRACTICABLE, TOGETHER = "budget", "reasonably_practicable", "all"
 
 # Unless it is told how many, it runs about so many scenarios' worth of sets.
 _SCENARIOS_IN_SETS, _FEWEST_SETS, _MOST_SETS = 12_000, 11, 250
+_COMPARED = ("verdict", "value")
 
 
 def check_measures(inputs: Inputs, findings: Findings) -> None:
@@ -112,7 +113,8 @@ class Weighed:
         for problem in problems:
             caution(INPUT("usual-measure-not-run", ()), f"It is left out: {problem}")
         kept = [(i, each) for i, each in enumerate(found) if isinstance(each, Appraisal)]
-        self._measures, self._changes = ([own[i] for i, _ in kept] for own in (self._measures, self._changes))  # type: ignore[assignment]
+        self._measures = [self._measures[i] for i, _ in kept]
+        self._changes = [self._changes[i] for i, _ in kept]
         if not kept:
             raise InputError(
                 f"{self._base._inputs.study.place()}: no usual measure suits this study. List your own under measures."
@@ -130,7 +132,7 @@ class Weighed:
         if 0 < len(unpriced) < len(self._measures):
             message = f"These measures have no cost, so they are in no set that is chosen by cost: {some_of(unpriced)}."
             caution(INPUT("measure-without-cost", ()), message)
-        return {frozenset(): self._before} | {frozenset([i]): each for i, (_, each) in enumerate(kept)}
+        return {frozenset(): self._before, **{frozenset([i]): each for i, (_, each) in enumerate(kept)}}
 
     def _search(self) -> Search:
         useful = [i for i in range(len(self._measures)) if not self._alone(i).is_like(self._before)]
@@ -227,11 +229,13 @@ class Weighed:
 
     def _verdicts(self) -> pd.DataFrame:
         rows = [
-            (self._name(members), *(new[key] for key in ("criteria", "subject", "id", "proposed")), old["verdict"], new["verdict"], old["value"], new["value"], new["reason"])
+            new
+            | {"measures": self._name(members)}
+            | {f"{key}_{side}": row[key] for key in _COMPARED for side, row in (("before", old), ("after", new))}
             for members, found in self._known.items()
             for old, new in (found.changes(self._before) if found else ())
-        ]  # fmt: skip
-        sides = [f"{key}_{side}" for key in ("verdict", "value") for side in ("before", "after")]
+        ]
+        sides = [f"{key}_{side}" for key in _COMPARED for side in ("before", "after")]
         return pd.DataFrame(rows, columns=["measures", "criteria", "subject", "id", "proposed", *sides, "reason"])
 
     def _of_set(self, members: Members) -> dict[str, Any]:

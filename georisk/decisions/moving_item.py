@@ -100,8 +100,8 @@ class _Mover:
             }
             highest = {}
             for kind, each in self.watched.items():
-                moved = each.own and (surface_of(_moved(each.own, item, offset)) if kind else found.surface)
-                highest[kind] = _highest(moved, each, shifts[1:])
+                moved = surface_of(_moved(each.own, item, offset)) if kind and each.own else found.surface
+                highest[kind] = _highest(moved if each.own else None, each, shifts[1:])
             fails = self._escalation.failed_by(_moved(self._first, item, offset)) if self._escalation else {}
         return _Anchored(deaths, highest, found.curves[PUBLIC].or_more(self.ladder), np.array([*fails.values()]))
 

@@ -145,7 +145,7 @@ class Search:
         rows: list[tuple[Array, float, float]] = []
 
         def bounds(figures: Mapping[Members, Array]) -> Iterator[tuple[Array, Array]]:
-            """For each set that was run: any other's figures are at least the first, less the second times its members."""
+            """For each set run: another's figures are at least the first, less the second times its members."""
             gains = figures[frozenset()] - np.array([figures[each] for each in singles])
             for own, inside, others in zip(run, held, outside, strict=True):
                 harm = np.maximum(-gains[inside], 0).sum(axis=0)
@@ -154,7 +154,7 @@ class Search:
 
         losses = self._losses(run) if goal.per_death and before.deaths else {}
         free = len(losses.get(frozenset(), ()))
-        blocks = [
+        blocks: list[tuple[Any, Array, Array | float]] = [
             (sparse.hstack([slope, sparse.identity(free)]), level, np.inf)
             for level, slope in (bounds(losses) if free else ())
         ]

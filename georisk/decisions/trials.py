@@ -68,14 +68,17 @@ class Trials:
     def run(
         self, stage: str, tried: Mapping[str, Changes], read: Callable[[Results | None], T], subject: str = ""
     ) -> dict[str, T | InputError]:
-        """What ``read`` makes of each one's results, or why there are none. Its new warnings go under its name, or ``subject``."""
+        """What ``read`` makes of each one's results, or why there are none.
+
+        The warnings that a change brings go under its name, or under ``subject``.
+        """
 
         def work(changes: Changes) -> tuple[T | InputError, list[Caution], dict[str, Any]]:
             findings, memory = Findings(), cache.Memory(self._memory)
             try:
                 with memory.in_use(), proj_offline(), cautions_to(findings.add):
                     inputs = changed_inputs(self.base._inputs, changes, findings)
-                    found = read(inputs and Results(inputs, findings, memory, lambda *_: None))
+                    found = read(Results(inputs, findings, memory, lambda *_: None) if inputs else None)
             except InputError as error:
                 return error, [], {}
             kept = self._memory.stores

@@ -1,10 +1,11 @@
 """The usual measures, for the items that give most of the risk."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from georisk.assessment.results import Results
 from georisk.datafiles import packaged_toml
@@ -22,17 +23,12 @@ _Option = tuple[str, str, dict[str, Any]]
 
 
 def usual_measures(results: Results) -> list[MeasureSpec]:
-    inputs, found = results._inputs, []
+    inputs, found = results._inputs, list[MeasureSpec]()
     items = {item.id: item for item in inputs.equipment.items} if inputs.equipment else {}
     generated = inputs.equipment.generated if inputs.equipment else {}
     shares = _shares(results)
-    by_source = Counter[str]()
-    for (source, _), share in shares.items():
-        by_source[source] += share  # type: ignore[assignment]
-    leading = [
-        name for name, share in by_source.most_common(_figures()["leading_items"]) if share >= _figures()["least_share"]
-    ]
-    for source in leading:
+    by_source = pd.Series(shares).groupby(level=0, sort=False).sum().nlargest(_figures()["leading_items"])
+    for source in by_source.index[by_source >= _figures()["least_share"]]:
         own = {incident: share for (at, incident), share in shares.items() if at == source}
         if source in items and own.keys() & generated.keys():
             found += _for_item(items[source], own, results)
@@ -52,9 +48,9 @@ def _measure(name: str, words: str, change: dict[str, Any]) -> MeasureSpec:
     return MeasureSpec(id=name, description=words, change=change)
 
 
-def _shares(results: Results) -> Counter[tuple[str, str]]:
+def _shares(results: Results) -> dict[tuple[str, str], float]:
     """Each incident's share of all deaths; or of the risk at the worst point of a broken limit, if that is more."""
-    risks, judgement, found = results._risks, results._judgement, Counter[tuple[str, str]]()
+    risks, judgement, found = results._risks, results._judgement, defaultdict[tuple[str, str], float](float)
     deaths = risks.of_scenarios(EXPECTED) + risks.of_scenarios(EXPECTED, ON_SITE)
     for scenario, share in zip(
         risks.hazards.scenarios, deaths / deaths.sum() if deaths.any() else risks.shares, strict=True
@@ -71,8 +67,8 @@ def _shares(results: Results) -> Counter[tuple[str, str]]:
         for position in positions:
             where = risks.hazards.site.frame.degrees(*points[np.where(owner == position, risk, -1).argmax()])
             parts = results.contributions(*map(float, where)).groupby(["at", "incident"])["individual_risk"].sum()
-            found |= Counter((parts / parts.sum()).to_dict())
-    return found
+            found |= {key: max(found[key], share) for key, share in (parts / parts.sum()).items()}
+    return dict(found)
 
 
 def _for_item(item: Item, shares: dict[str, float], results: Results) -> Iterator[MeasureSpec]:

@@ -78,13 +78,13 @@ def _write_map(found: Placed, path: Path) -> None:
             | ({"dashArray": "6 4"} if row["place"] == TODAY else {})
             for row in rows
         ]
-    labels = [(f"Place: {row['place']}", way_to(row).capitalize(), row["verdict"]) for row in rows]
+    titles = [(f"Place: {row['place']}", way_to(row).capitalize(), row["verdict"]) for row in rows]
     key = list(zip(("Today", "Confirmed by a full run"), styles, strict=False))
     page.add(
         "Places named",
         named,
         styles,
-        labels,
+        titles,
         group=_GROUP,
         key=key,
         tags=[row["place"] for row in rows],

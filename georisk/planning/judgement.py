@@ -67,7 +67,7 @@ class Judgement:
         return next(each.zoning for each in self.sets if each.criteria.name == criteria)
 
     def watched(self, risk: PlanningRisk | None) -> tuple[Array, Array, Array]:
-        """Rows of x and y at which any subject's highest may come to lie, the subject of each, and each one's highest."""
+        """Rows of x and y where a subject's highest may come to lie, each row's subject, and each one's highest."""
         if risk is None:
             return *self.survey.watched(), self.survey.individual_risk
         dose = self.zoning(risk.criteria).doses[risk.effect]
@@ -90,10 +90,8 @@ def ranks_by_zone(
         met = exposure.accidents if accidents is None else {z: one for z, own in accidents.items() if (one := own[i])}
         own = {effect: float(values[i]) for effect, values in highest.items()}
         # A plot that a zone only grazes is set aside for as long as its risk is about as stated.
-        grazed = [
-            zone.id for zone in spec.zones
-            if zone.id in exposure.grazed and (not zone.level or own[zone.effect] <= 1.1 * exposure.highest[zone.effect])
-        ]  # fmt: skip
+        risen = [effect for effect, value in own.items() if value > 1.1 * exposure.highest[effect]]
+        grazed = [z.id for z in spec.zones if z.id in exposure.grazed and not (z.level and z.effect in risen)]
         ranks.append(VERDICTS.index(verdict_on(spec, classes, Exposure(own, met, grazed)).verdict))
     return np.array(ranks)[kind.ravel()]
 

@@ -93,7 +93,7 @@ class Survey:
         return cache.once(key, partial(Probes.on, self._shapes, self._site, in_range))
 
     def watched(self, dose: Dose | None = None) -> tuple[Array, Array]:
-        """Rows of x and y at which any shape's highest risk, or frequency of a dose, may come to lie; and their shapes."""
+        """Rows of x and y where a shape's highest risk, or frequency of a dose, may come to lie; and their shapes."""
         surface, plan, peaks = dose[:3] if dose else (self._risks.surface, self._plan, self._peaks)
         points, risk, owner = self.probes(plan.in_range).probed(surface, [plan.main, *plan.nests], peaks)
         # A shape that nothing reaches would first be reached where it is nearest.
@@ -236,7 +236,8 @@ def people_around(
     except InputError as error:
         findings.warn(
             UNDERSTATED("people-by-zone-incomplete", ()),
-            f"People by zone, and in bands of uncertainty, are counted only near the lethal effects. Farther out, {error}",
+            f"People by zone, and in bands of uncertainty, are counted only near the lethal effects. "
+            f"Farther out, {error}",
         )
         return population.audiences
 

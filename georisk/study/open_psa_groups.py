@@ -59,7 +59,8 @@ def add_group(
             group.refuse("the alpha factors are all 0. They should add up to 1.")
         total = probability_of(expression := parts["distribution"].only_child("expression"), scope)
         # All of a group's failures are shares of one figure.
-        spread = values.of(expression, scope).spread | {"varies_with": group.attributes.get("name", name)}
+        spread = values.of(expression, scope).spread
+        spread["varies_with"] = group.attributes.get("name", name)
         return Event(scope.key(name), total * _MODELS[model](shares, size, len(members)), label=group.label, **spread)
 
     causes: dict[str, list[str]] = {member: [] for member in members}

@@ -97,8 +97,8 @@ _OPERATIONS: dict[str, dict[int | None, Callable[..., float]]] = {
 _SPREADS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: ((high - low) / (high + low)) ** 2 / 3,
     "normal-deviate": lambda mean, sigma: (sigma / mean) ** 2,
-    "lognormal-deviate": lambda _, spread, level=None: math.expm1(
-        (spread if level is None else math.log(spread) / NormalDist().inv_cdf(level)) ** 2
+    "lognormal-deviate": lambda _, spread, *level: math.expm1(
+        (math.log(spread) / NormalDist().inv_cdf(*level) if level else spread) ** 2
     ),
     "gamma-deviate": lambda shape, scale: 1 / shape,
     "beta-deviate": lambda alpha, beta: beta / (alpha * (alpha + beta + 1)),

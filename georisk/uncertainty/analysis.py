@@ -11,6 +11,7 @@ import shapely
 from georisk.arrays import Array
 from georisk.engine.people import People
 from georisk.findings import Findings
+from georisk.gis.grid import Grid
 from georisk.planning.harm_levels import Levels
 from georisk.planning.judgement import Judgement, PlanningRisk
 from georisk.planning.land_use import PlanningInputs
@@ -87,15 +88,11 @@ class Uncertainty:
     def _bands_of(self, planning: PlanningInputs, judgement: Judgement | None) -> dict[PlanningRisk | None, Bands]:
         """Of individual risk, under None, and of each lesser harm whose frequency a criterion limits."""
         terms, sets = self._terms, judgement.sets if judgement else []
-        zones = [zone for each in sets for zone in each.criteria.spec.zones if zone.level and zone.effect is None]
-        self._levels = {
-            None: dict(sorted({zone.level: zone.threshold for zone in zones}.items())) or {_USUAL_LEVEL: _USUAL_LEVEL}
-        }
-        found: dict[PlanningRisk | None, Bands] = {
-            None: Bands(
-                self._responses.ground, self._mix, terms.stated, self._risks.surface, [*self._levels[None].values()]
-            )
-        }
+        zones = [zone for each in sets for zone in each.criteria.spec.zones if zone.effect is None]
+        own = dict(sorted({z.level: z.threshold for z in zones if z.level}.items())) or {_USUAL_LEVEL: _USUAL_LEVEL}
+        self._levels: dict[PlanningRisk | None, dict[float, float]] = {None: own}
+        found: dict[PlanningRisk | None, Bands] = {}
+        found[None] = Bands(self._responses.ground, self._mix, terms.stated, self._risks.surface, [*own.values()])
         for each in sets:
             for effect, dose in each.zoning.doses.items():
                 spec, key = each.criteria.spec, PlanningRisk(each.criteria.name, effect)
@@ -112,7 +109,7 @@ class Uncertainty:
         """Their percentiles, their chances, and those most at risk as figures."""
         names, levels, first = self._risks.hazards.site.receptor_ids, self._levels[None], 0
         leading = np.argsort(-self._risks.receptors, kind="stable")[:_MOST_RECEPTORS].tolist()
-        found, kept = [np.empty((0, len(PERCENTILES) + 1 + len(levels)))], {}
+        found, kept = [np.empty((0, len(PERCENTILES) + 1 + len(levels)))], dict[int, Array]()
 
         def figures(rows: Array) -> Array:
             chances = [(rows >= threshold).mean(axis=1) for threshold in levels.values()]
@@ -135,10 +132,8 @@ class Uncertainty:
         for audience, name in ((PUBLIC, EXPECTED_DEATHS), (ON_SITE, ON_SITE_DEATHS)):
             if audience in audiences:
                 values = self._responses.expected_deaths(audience)
-                figures[name], stated[name] = (
-                    Figure(values[:, :, 0], audience),
-                    self._risks.curves[audience].expected_deaths,
-                )
+                figures[name] = Figure(values[:, :, 0], audience)
+                stated[name] = self._risks.curves[audience].expected_deaths
                 samples[name] = self._mix.samples(values)[0] * self._draws.factor(self._terms.people.get(audience))
         for name, (points, risk, value) in highest.items():
             if len(points):
@@ -203,7 +198,7 @@ class Uncertainty:
         found = {"individual_risk_p05": low, "individual_risk_p95": high}
         return found | {name: chance for name, _, _, chance in self.chances(plan.output)}
 
-    def chances(self, grid: Any) -> list[tuple[str, PlanningRisk | None, float, Array]]:
+    def chances(self, grid: Grid) -> list[tuple[str, PlanningRisk | None, float, Array]]:
         """For each level of the criteria: its file's name, what it is a level of, and the chance at each cell."""
         return [
             (f"chance_above_{key.slug + '_' if key else ''}{short(level)}", key, level, chance)
@@ -226,17 +221,14 @@ def sampling_error(rows: Array) -> Array:
     blocks = np.array_split(np.arange(rows.shape[1]), _BLOCKS)
     found = np.array([percentiles(np.delete(rows, block, axis=1)) for block in blocks], float)
     mean = found.mean(axis=0)
-    return np.divide(found.std(axis=0) * np.sqrt(_BLOCKS - 1), mean, out=np.zeros_like(mean), where=mean > 0).max(
-        axis=1
-    )
+    errors = found.std(axis=0) * np.sqrt(_BLOCKS - 1)
+    return np.divide(errors, mean, out=np.zeros_like(mean), where=mean > 0).max(axis=1)
 
 
 def _described(name: str, stated: float, samples: Array) -> dict[str, Any]:
     found = dict(zip(PERCENTILES, percentiles(samples).tolist(), strict=True))
-    error = float(sampling_error(samples[None])[0])
-    return (
-        {"figure": name, "stated": stated, "mean": float(samples.mean(dtype=float))} | found | {"sampling_error": error}
-    )
+    mean, error = float(samples.mean(dtype=float)), float(sampling_error(samples[None])[0])
+    return {"figure": name, "stated": stated, "mean": mean, **found, "sampling_error": error}
 
 
 def _ladder(least: float, most: float, rungs: int, steps: Array) -> Array:

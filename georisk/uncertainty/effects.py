@@ -42,7 +42,7 @@ _COLD = 150.0
 
 
 class Varied(NamedTuple):
-    """The spreads of each of an outcome's effects; and the outcome at each of ``STEPS``, or None where it is as stated."""
+    """The spreads of each of an outcome's effects; and the outcome at each of ``STEPS``, or None if as stated."""
 
     spreads: list[tuple[Spread, ...]]
     steps: list[Modelled | None]

@@ -135,8 +135,10 @@ class Responses:
                 own = groups[task.source.positions]
                 self._at_points[i] += [(own[felt.scenarios], felt.points, felt.risk)] if felt else []
                 for (name, group), steps in found.curves.items():
-                    for curve in [name] if isinstance(name, str) else [PUBLIC, (task.source.id, name)]:
-                        self._curves[curve].append((int(np.unique(own)[group]), terms.slots[i], steps))
+                    entry = int(np.unique(own)[group]), terms.slots[i], steps
+                    self._curves[name if isinstance(name, str) else PUBLIC].append(entry)
+                    if not isinstance(name, str):
+                        self._curves[task.source.id, name].append(entry)
         self.ground = Ground(terms, surfaces, risks.surface.added)
 
     def at_receptors(self) -> Iterator[Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -154,7 +155,7 @@ def _modelled_again(
     # The models' warnings are those of the study as it is stated.
     with cautions_to(lambda message: None):
         keys, expansions = physics(incidents, replace(basis, classes=distinct), work, progress)
-    found = {}
+    found: dict[tuple[str, str], tuple[str, Any]] = {}
     for incident, own, expanded in zip(incidents, keys, expansions, strict=True):
         for _, problem in expanded.problems:
             raise InputError(

@@ -88,12 +88,14 @@ def findings_of(found: Weighed) -> Iterator[str]:
         yield f"Reasonably practicable, at up to {limit} for a life: {which}."
     elif rows[AVERTED].max() > 0:
         best = rows.loc[rows[AVERTED].idxmax()]
-        yield f"The most deaths are averted by {best['id']} ({percent(best['share_averted'])}), which is worth up to {money(best['worth_paying'])}."
+        share, worth = percent(best["share_averted"]), money(best["worth_paying"])
+        yield f"The most deaths are averted by {best['id']} ({share}), which is worth up to {worth}."
     for key, own in summary["sets"].items():
         if key in summary["search"]["not_settled"] and own is None:
             yield f"{titles[key]}: none was found among the sets that were run."
         elif own is None:
-            yield f"No set of these measures {'removes every unacceptable verdict' if key == 'tolerable' else 'makes every verdict acceptable'}."
+            aim = "removes every unacceptable verdict" if key == "tolerable" else "makes every verdict acceptable"
+            yield f"No set of these measures {aim}."
         elif key != TOGETHER and (own["measures"] or key == FOR_BUDGET):
             cost = f", for {money(own['whole_cost'])}" if own["whole_cost"] else ""
             yield f"{titles[key]}: {' + '.join(own['measures']) or 'no measure'}{cost}."
@@ -262,7 +264,7 @@ def _basis(found: Weighed) -> Iterator[Block]:
             "Discount rate": f"{percent(prices['discount_rate'])} a year, on costs and on lives alike",
             "Whole cost": "the first cost and the yearly costs over the measure's life, at today's value",
             "Worth paying": "the whole cost up to which the measure is reasonably practicable",
-            "Not counted": "injuries, damage, lost production, harm to the environment, and the risk of the works themselves",
+            "Not counted": "injuries, damage, lost production, harm to the environment, and the risk of the works",
         }
     )
     lives = found.tables["measures"].set_index("id")["life_years"]

@@ -13,9 +13,7 @@ def warnings_section(summary: dict[str, Any], file: str) -> Section:
         if own := once_by_code(summary, file):
             yield Items([Cell(text, code) for text, code in own], "alert")
         if count := summary["warnings_of_the_study"]:
-            yield note(
-                f"The study itself has {counted(count, 'warning')}, which bear on all of this. They are in {file}, and in its report."
-            )
+            yield note(f"All of this rests on a study with {counted(count, 'warning')}: see its report, or {file}.")
         yield Facts(
             {
                 "georisk": summary["georisk_version"],

@@ -30,8 +30,8 @@ from georisk.risk.totals import EXPECTED_DEATHS, ON_SITE_DEATHS
 CHOSEN = "#00695c"
 
 _SEPARATIONS = {
-    "frequency": "An item keeps the distance at which it fails another, or is failed by one, less often than {limit} a year.",
-    "thresholds": "An item keeps the distance at which no accident's heat or blast reaches another's threshold, or its own.",
+    "frequency": "It stands where it fails each other item, or is failed by it, less often than {limit} a year.",
+    "thresholds": "It stands where no heat or blast between it and another item reaches a threshold of damage.",
     "none": "No separation distance is kept.",
 }
 
@@ -162,25 +162,21 @@ def _maps(found: Placed) -> Iterator[Block]:
 def _basis(found: Placed) -> Iterator[Block]:
     summary, is_plot = found.summary, found._request.is_plot
     notes = [
-        f"{summary['places']:,} places were tried, {plain(summary['cell_size'])} m apart, and {summary['allowed_places']:,} of them are allowed. It keeps its shape and is not turned."
+        f"{summary['places']:,} places were tried, {plain(summary['cell_size'])} m apart, and "
+        f"{summary['allowed_places']:,} of them are allowed. It keeps its shape and is not turned.",
+        "Places are ranked by their verdict, and then by their deaths.",
     ]
-    notes.append("Places are ranked by their verdict, and then by their deaths.")
     misses = [
         abs(row["estimated_fatalities_per_year"] / true - 1)
         for row in summary["best"]
         if row["estimated_fatalities_per_year"] is not None and (true := _deaths(row))
     ]
-    notes.append(
-        "The maps are estimates."
-        + (
-            f" At the places named, their deaths were within {percent(max(misses))} of the full runs'."
-            if misses
-            else ""
-        )
-    )
+    checked = f" At the places named, their deaths were within {percent(max(misses, default=0))} of the full runs'."
+    notes.append("The maps are estimates." + checked * bool(misses))
     if is_plot:
         notes.append(
-            "Societal risk counts against the development only where its verdict is worse than without it. A curve that is above a line already may rise further."
+            "Societal risk counts against the development only where its verdict is worse than without it. "
+            "A curve that is above a line already may rise further."
         )
         notes.append("The most people is by these criteria alone, whatever the plot could hold.")
     else:

@@ -77,7 +77,7 @@ def _headlines(results: Results) -> Iterator[Block]:
     found = results.summary["uncertainty"]
     yield Text(
         f"The study was summed again for {found['samples']:,} samples of its uncertain {some_of(found['vary'])}. "
-        "Nine samples in ten lie between the 5th and the 95th percentile. Every other section gives the figures as stated.",
+        "Nine samples in ten lie between the 5th and the 95th percentile. Other sections give the figures as stated.",
         "lead",
     )
     rows = [found["figures"][key] | {"figure": title} for key, title in _FIGURES.items() if key in found["figures"]]
@@ -230,7 +230,8 @@ def _basis(results: Results) -> Iterator[Block]:
     yield heading("What was varied")
     yield table(rows, columns, 24, "uncertain_inputs.csv", "An error factor is the 95th percentile over the median.")
     notes = [
-        "The weather, the hole sizes, the list of incidents and the shelter rules are not varied, so the true range is wider."
+        "The weather, the hole sizes, the list of incidents and the shelter rules are not varied, "
+        "so the true range is wider."
     ]
     if "frequencies" in vary:
         notes.append("A stated frequency is the mean of its distribution, and lies above its median.")
@@ -241,6 +242,7 @@ def _basis(results: Results) -> Iterator[Block]:
         )
     if results._inputs.study.spec.escalation.in_risk:
         notes.append(
-            "Later accidents follow the frequency of those that start them, and their effects vary; the chance that an item fails does not."
+            "Later accidents follow the frequency of those that start them, and their effects vary; "
+            "the chance that an item fails does not."
         )
     yield Items([Cell(each) for each in notes], "small")

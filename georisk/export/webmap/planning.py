@@ -89,7 +89,7 @@ def add_verdicts(page: WebMap, results: Results) -> None:
     for criteria in dict.fromkeys(row["criteria"] for row in rows):
         own = [i for i, row in enumerate(rows) if row["criteria"] == criteria]
         features = [rows[i] for i in own]
-        labels = [(_heading(row), f"{criteria}: {row['verdict']}", row["reason"]) for row in features]
+        labels = [(_heading(row), f"{criteria}: {row['verdict']}{holds(row)}", row["reason"]) for row in features]
         chosen = [
             styles[_kind(row)] | {"weight": 4} if row["subject"] == "fence" else styles[_kind(row)] for row in features
         ]
