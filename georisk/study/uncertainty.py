@@ -36,10 +36,13 @@ class FrequencySpread(Spec):
 
 
 class UncertaintySpec(Spec):
-    """``consequences`` goes by model, and ``harm`` by substance, heat or blast."""
+    """``consequences`` goes by model, and ``harm`` by substance, heat or blast. Each outcome is modelled at so many
+    ``strengths``: by default from 5 to 15, the more the smaller the study.
+    """
 
     samples: Annotated[int, whole_number(16, 100_000)] = 2000
     seed: Annotated[int, whole_number(0, 2**63 - 1)] = 1
+    strengths: Literal[5, 7, 9, 11, 13, 15, 17, 19] | None = None
     vary: Annotated[list[Kind], Field(min_length=1), OneOrMore] = Field(default=list(KINDS))
     frequencies: FrequencySpread = Field(default_factory=FrequencySpread)
     incidents: dict[Name, SpreadSpec] = Field(default_factory=dict)

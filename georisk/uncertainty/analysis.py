@@ -79,6 +79,7 @@ class Uncertainty:
         self.summary: dict[str, Any] = {
             "samples": spec.samples,
             "seed": spec.seed,
+            "strengths": max(len(terms.steps) - 2, 1),
             "vary": list(dict.fromkeys(spec.vary)),
             "figures": {row["figure"]: {key: row[key] for key in list(row)[1:]} for row in rows},
         }

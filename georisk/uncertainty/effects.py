@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from georisk.arrays import Array
 from georisk.constants import AIR_MOLAR_MASS, ATMOSPHERE, NORMAL_95
 from georisk.datafiles import packaged_toml
 from georisk.findings import Findings, InputError, cautions_to, suggestion
@@ -28,10 +29,8 @@ from georisk.study.zones import SizedByModel, extent_of
 from georisk.substances import Catalogue, Substance
 from georisk.uncertainty.draws import ASSUMED, GIVEN, Spread, figures
 
-# The standard normal deviates at which footprints are made. The 5th and 95th percentiles are among them.
-STEPS = np.arange(-2, 3) * NORMAL_95 / 2
-AS_STATED = 2
-
+# Unless a study says how many strengths, about so many footprints are made.
+_FOOTPRINTS, _FEWEST_STRENGTHS, _MOST_STRENGTHS = 4000, 5, 15
 _HEAT, _BLAST = "heat", "blast"
 _LETHALITIES, _TOXIC_EXPOSURE, _HEAT_EXPOSURE = np.array([0.01, 0.1, 0.5]), 1800.0, 20.0
 # With fewer probits than this, a substance's spread is at least the usual one.
@@ -42,7 +41,7 @@ _COLD = 150.0
 
 
 class Varied(NamedTuple):
-    """The spreads of each of an outcome's effects; and the outcome at each of ``STEPS``, or None if as stated."""
+    """The spreads of each of an outcome's effects; and the outcome at each strength, or None if as stated."""
 
     spreads: list[tuple[Spread, ...]]
     steps: list[Modelled | None]
@@ -65,7 +64,14 @@ def check_names(study: Study, findings: Findings) -> None:
                 findings.refuse(f"{place}: '{name}' is not heat, blast or a substance here. {suggestion(name, known)}")
 
 
-def varied(consequence: Consequence, spec: UncertaintySpec, with_loads: bool) -> Varied:
+def strengths_for(spec: UncertaintySpec, scenarios: int) -> Array:
+    """The standard normal deviates at which footprints are made. The 5th and 95th percentiles are among them."""
+    count = spec.strengths or min(max(_FOOTPRINTS // scenarios, _FEWEST_STRENGTHS), _MOST_STRENGTHS)
+    side = (count - 1) // 2
+    return np.arange(-side, side + 1) * NORMAL_95 / (side // 2 + 1)
+
+
+def varied(consequence: Consequence, spec: UncertaintySpec, steps: Array, with_loads: bool) -> Varied:
     """At each step all of an outcome's effects move together, each by its own spread."""
     models, zone = [effect.model for effect in consequence.outcome.effects], consequence.outcome.zone
     spreads = [tuple(_spreads(part, spec)) for part in consequence.parts()] if models else []
@@ -81,14 +87,14 @@ def varied(consequence: Consequence, spec: UncertaintySpec, with_loads: bool) ->
     if not (sigmas or cloud) or (
         zone is not None and not is_drifting and not isinstance(extent_of(zone), SizedByModel)
     ):
-        return Varied([()] * len(spreads), [None] * len(STEPS))
+        return Varied([()] * len(spreads), [None] * len(steps))
 
     def at(step: float) -> Modelled:
         setting = replace(consequence.setting, richness=math.exp(cloud * step))
         factors = {model: math.exp(sigma * step) for model, sigma in sigmas.items()}
         return modelled(replace(consequence, setting=setting, factors=factors), with_loads)
 
-    return Varied(spreads, [at(step) if step else None for step in STEPS.tolist()])
+    return Varied(spreads, [at(step) if step else None for step in steps.tolist()])
 
 
 def sigma_of(spreads: tuple[Spread, ...]) -> float:

@@ -11,7 +11,7 @@ from georisk.compiled import compiled
 from georisk.constants import NORMAL_95
 from georisk.uncertainty.draws import Draws
 from georisk.uncertainty.effects import sigma_of
-from georisk.uncertainty.terms import FARTHEST, Terms
+from georisk.uncertainty.terms import Terms
 from georisk.workers import in_threads
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -19,6 +19,8 @@ PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 _TILE, _BETWEEN = 64, 8
 # Strong ignition sources count for no more than this many times the stated ones.
 _MOST_GAIN = 8.0
+# The standard deviations beyond which their strength is not followed.
+_WIDEST = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Mix:
                 if each.sigma and (with_harm or each.kind != "harm"):
                     # A greater lethal dose does what a weaker effect does.
                     row += (-1 if each.kind == "harm" else 1) * each.sigma / sigma_of(spreads) * draws.deviate(each)
-        sparks = draws.deviate(terms.spark).clip(-FARTHEST, FARTHEST) if terms.spark else np.zeros(len(draws))
+        sparks = draws.deviate(terms.spark).clip(-_WIDEST, _WIDEST) if terms.spark else np.zeros(len(draws))
         return cls(
             len(terms.steps),
             np.ascontiguousarray(terms.weights(draws) if weights is None else weights, np.float32),

@@ -19,11 +19,8 @@ from georisk.site.population import ON_SITE, PUBLIC
 from georisk.study.loading import Study
 from georisk.study.uncertainty import KINDS, UncertaintySpec
 from georisk.uncertainty.draws import Draws, Spread, Unknowns
-from georisk.uncertainty.effects import AS_STATED, STEPS, Varied, varied
+from georisk.uncertainty.effects import Varied, strengths_for, varied
 from georisk.uncertainty.frequencies import Frequencies, Ways
-
-# No footprint varies by more than this many standard deviations.
-FARTHEST = 1.5 * STEPS[-1]
 
 _MOST_VALUES = 200_000_000
 
@@ -37,7 +34,7 @@ class Terms:
     Attributes
     ----------
     versions
-        The hazards at each of ``STEPS``; then, if there is a ``spark``, with weak and with strong ignition sources.
+        The hazards at each strength; then, if there is a ``spark``, with weak and with strong ignition sources.
     steps, slots, stated
         A term's values have a slot for each of ``steps``, which go one further each way than the versions do; and then
         two for the ignition sources. ``slots`` has each version's, and ``stated`` is the study's own.
@@ -58,7 +55,8 @@ class Terms:
         if later is not None:
             scenarios += later[0].scenarios
             hazards = replace(later[0], scenarios=scenarios)
-        found = _modelled_again(study, rules, scenarios, spec, with_loads, progress)
+        steps = strengths_for(spec, len(scenarios))
+        found = _modelled_again(study, rules, scenarios, steps, with_loads, progress)
         numbers: dict[tuple[str, Ways, tuple[Spread, ...]], int] = {}
         own = []
         for i, (scenario, (_, again)) in enumerate(zip(scenarios, found, strict=True)):
@@ -71,10 +69,11 @@ class Terms:
         self.spreads = [*(tuple(map(self.unknowns.add, spreads)) for _, _, spreads in numbers), ()]
         self._outcomes = [(incident, ways) for incident, ways, _ in list(numbers)[: self.first]]
         self._starts = self._chain_shares(*later, scenarios) if later else np.zeros((1, self.first))
-        self.steps = np.r_[-FARTHEST, STEPS, FARTHEST] if any(self.spreads) else np.zeros(1)
+        self.steps = np.pad(steps, 1, "reflect", reflect_type="odd") if any(self.spreads) else np.zeros(1)
         self.ceilings = np.bincount(own, [_frequency(each) for each in scenarios], self.count)
         self.stated, self.spark = len(self.steps) // 2, self._spark(hazards, spec)
-        self.versions = [_at_step(hazards, found, i) for i in range(len(STEPS))] if any(self.spreads) else [hazards]
+        self.versions = [_at_step(hazards, found, i) if step else hazards for i, step in enumerate(steps)]
+        self.versions = self.versions if any(self.spreads) else [hazards]
         for way in (-1, 1) if self.spark else ():
             factor = self.spark.error_factor**way if self.spark else 1.0
             marked = [replace(each, key=f"{each.key} {factor}") for each in scenarios]
@@ -134,24 +133,19 @@ class Terms:
 
 
 def _modelled_again(
-    study: Study,
-    rules: Rules,
-    scenarios: Sequence[Scenario],
-    spec: UncertaintySpec,
-    with_loads: bool,
-    progress: Progress,
+    study: Study, rules: Rules, scenarios: Sequence[Scenario], steps: Array, with_loads: bool, progress: Progress
 ) -> list[tuple[str, Varied | None]]:
     """For each scenario, with a key."""
-    if not {"consequences", "harm"} & set(spec.vary):
+    spec = study.spec.uncertainty
+    if spec is None or not (kinds := sorted({"consequences", "harm"} & set(spec.vary))):
         return [("", None)] * len(scenarios)
     basis = Basis.of(study, rules, Findings())
     distinct, state_of = states_of(basis.classes)
     states = dict(zip((each.id for each in basis.classes), state_of, strict=True))
     incidents = list({each.incident.id: each.incident for each in scenarios}.values())
-    key = cache.key_of(
-        "varied", sorted({"consequences", "harm"} & set(spec.vary)), spec.consequences, spec.harm, with_loads
-    )
-    work = Modelling(partial(varied, spec=spec, with_loads=with_loads), key, "Varying the effects", len(STEPS) / 2)
+    key = cache.key_of("varied", kinds, spec.consequences, spec.harm, steps, with_loads)
+    again = partial(varied, spec=spec, steps=steps, with_loads=with_loads)
+    work = Modelling(again, key, "Varying the effects", len(steps) / 2)
     # The models' warnings are those of the study as it is stated.
     with cautions_to(lambda message: None):
         keys, expansions = physics(incidents, replace(basis, classes=distinct), work, progress)
@@ -176,8 +170,6 @@ def _frequency(scenario: Scenario) -> float:
 
 
 def _at_step(hazards: Hazards, found: list[tuple[str, Varied | None]], step: int) -> Hazards:
-    if step == AS_STATED:
-        return hazards
     scenarios = []
     for scenario, (key, again) in zip(hazards.scenarios, found, strict=True):
         # A jet steers its cloud as it does in the study, so the winds stay as they are.

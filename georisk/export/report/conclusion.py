@@ -27,7 +27,7 @@ def conclusion(results: Results) -> Section:
     planning = results.summary.get("planning") or {}
     verdicts = [Verdict(planning["verdict"], planning["conclusion"])] if planning.get("verdict") else []
     findings = [*_breaches(results), *_individual(results), *_societal(results), *_drivers(results)]
-    findings += [*_proposals(planning), *in_short(results), *_caveats(results, planning)]
+    findings += [*_proposals(planning), *in_short(results), *_measures(results), *_caveats(results, planning)]
     # The map takes what the words leave of the first page.
     texts = [*findings, *(verdict.text for verdict in verdicts)]
     lines = sum(math.ceil(len(text) / _LETTERS_IN_A_LINE) for text in texts) + 3 * len(verdicts)
@@ -54,6 +54,11 @@ def _breaches(results: Results) -> Iterator[str]:
     for row in failing.head(1).to_dict("records"):
         others = f" That is one of {len(failing):,} such verdicts." if len(failing) > 1 else ""
         yield f"{subject(row).text}, under {row['criteria']}: {row['reason']}{others}"
+
+
+def _measures(results: Results) -> Iterator[str]:
+    if count := len(results._inputs.study.spec.measures):
+        yield f"These figures are without the {counted(count, 'measure')} listed, which georisk measures weighs."
 
 
 def _individual(results: Results) -> Iterator[str]:

@@ -235,10 +235,10 @@ def _basis(results: Results) -> Iterator[Block]:
     ]
     if "frequencies" in vary:
         notes.append("A stated frequency is the mean of its distribution, and lies above its median.")
-    if {"consequences", "harm"} & set(vary):
+    if (count := results.summary["uncertainty"]["strengths"]) > 1:
         notes.append(
-            "Each outcome is modelled at five strengths, and interpolated between them. One with several effects goes "
-            "by the one that kills farthest. The stated strength is the median."
+            f"Each outcome is modelled at {count} strengths, and interpolated between them. One with several effects "
+            "goes by the one that kills farthest. The stated strength is the median."
         )
     if results._inputs.study.spec.escalation.in_risk:
         notes.append(
