@@ -173,7 +173,15 @@ def capacities(trials: Trials, plot: str, at: Mapping[int, tuple[Array, Sequence
             if count < high:
                 brackets[i] = (low, count, reason) if reason else (count, *brackets[i][1:])
     unlimited = Capacity(None, f"No verdict is worse with up to {MOST_PEOPLE:,} people.")
-    return {i: Capacity(low, reason) if reason else unlimited for i, (low, _, reason) in brackets.items()}
+    return {
+        i: Capacity(_rounded_down(low), reason) if reason else unlimited for i, (low, _, reason) in brackets.items()
+    }
+
+
+def _rounded_down(count: int) -> int:
+    """To three figures, as the search is no finer."""
+    unit = 10 ** max(len(str(count)) - 3, 0)
+    return int(count // unit * unit)
 
 
 def _between(low: int, high: int) -> list[int]:

@@ -187,11 +187,10 @@ class Placed:
 
     def _run(self, stage: str, places: list[int]) -> None:
         tried = {i: self._patch(i) for i in places if i not in self._runs}
-        moves = self._places.moves(self._places.offsets[list(tried)]).tolist()
-        names = [f"{self._request.name} moved {east:+g} m east and {north:+g} m north" for east, north in moves]
-        found = self._trials.run(
-            stage, {name: [Change(name, p)] for name, p in zip(names, tried.values(), strict=True)}, self._read
-        )
+        moves, thing = self._places.moves(self._places.offsets[list(tried)]).tolist(), self._request.name
+        names = [f"{thing} moved {east:+g} m east and {north:+g} m north" for east, north in moves]
+        changes = {name: [Change(name, patch)] for name, patch in zip(names, tried.values(), strict=True)}
+        found = self._trials.run(stage, changes, self._read, f"runs with {thing} moved")
         for i, run in zip(tried, found.values(), strict=True):
             if isinstance(run, InputError):
                 raise run

@@ -12,7 +12,7 @@ from georisk.export.figures.charts import Key
 from georisk.export.style import VERDICT_SHADES, scientific
 
 RULED_OUT = Key("ruled out", "#dfe2e7")
-_DEATH_SHADES = ("#fff5e6", "#fddcb0", "#fbb572", "#ee8540", "#c8531b")
+_DEATH_SHADES = ("#fde8a0", "#fcc46e", "#f69545", "#df5f26", "#a3321a")
 # The best places differ least, and matter most.
 _BREAKS = (0.1, 0.3, 0.55, 0.8)
 

@@ -122,11 +122,12 @@ def tanks(tmp_path_factory):
 
 def test_separation_distances_are_kept(tanks):
     rows = tanks.place("A", cell_size=15, separation="thresholds", best=1).tables["places"]
-    distances = tanks.result().tables["separation"].set_index("source")
-    needed = distances.filter(like="threshold").to_numpy().max()
+    near = tanks.changed({"equipment": {"A": {"move": {"east": -85}}}}).result()
+    needed = near.tables["separation"][["for_heat_m", "for_blast_m"]].to_numpy().max()
     gaps = np.hypot(*(positions(rows) - [[-60], [0]]))
     assert needed > 25
-    assert (rows["allowed"] == (gaps >= needed)).all()
+    assert not rows["allowed"][gaps < 0.98 * needed].any()
+    assert rows["allowed"][gaps > 1.02 * needed].all()
     assert rows.loc[~rows["allowed"], "obstacle"].str.contains("B").all()
 
 

@@ -30,8 +30,8 @@ from georisk.risk.totals import EXPECTED_DEATHS, ON_SITE_DEATHS
 CHOSEN = "#00695c"
 
 _SEPARATIONS = {
-    "frequency": "It stands where it fails each other item, or is failed by it, less often than {limit} a year.",
-    "thresholds": "It stands where no heat or blast between it and another item reaches a threshold of damage.",
+    "frequency": "Where it is allowed, it fails an item, or is failed by one, less often than {limit} a year.",
+    "thresholds": "Where it is allowed, no heat or blast between it and an item reaches a threshold of damage.",
     "none": "No separation distance is kept.",
 }
 
@@ -83,7 +83,7 @@ def findings_of(found: Placed) -> Iterator[str]:
             )
             yield f"{whose} {scientific(after)} expected deaths a year, against {scientific(before)} today{change}."
     for row in (row for row in rows if row["place"] == NEAREST):
-        yield f"The nearest place with as good a verdict is {way_to(row)}."
+        yield f"The nearest place with as good a verdict is {way_to(row)}, and has little margin."
     if today["too_near"]:
         yield f"Today it is too near {today['too_near']}."
     if "most_people" in today:
@@ -133,9 +133,8 @@ def _map(found: Placed, title: str, classes: place_classes.Classes, caption: str
     drawn.heading(title)
     for key, area in areas.items():
         drawn.draw([area], key, line=0)
-    drawn.label(
-        named, [f"{found._request.name} today" if each == TODAY else each for each in rows["place"]], centred=True
-    )
+    here = TODAY if found._request.is_plot else f"{found._request.name} {TODAY}"
+    drawn.label(named, [here if each == TODAY else each for each in rows["place"]], centred=True)
     maps.add_site(drawn, base, named=not found._request.is_plot, unnamed=found._request.name)
     kind = "dot" if shapely.get_dimensions(named[0]) == 0 else "line"
     drawn.draw(named[1:], Key("places named", CHOSEN, kind), radius=5, line=2)

@@ -190,9 +190,9 @@ def _drivers(results: Results) -> Iterator[Block]:
         return
     yield heading("What to check first")
     for key in ordered[:_TORNADOES]:
-        own = figures[key].dropna(subset="rank")
+        own = figures[key].dropna(subset="rank").head(_BARS)
         swing = np.log(own[["low", "high", "stated"]].clip(lower=own["high"].max() * 1e-4 + 1e-300)).agg(np.ptp, axis=1)
-        bars = own.loc[swing.sort_values(ascending=False, kind="stable").index[:_BARS]]
+        bars = own.loc[swing.sort_values(ascending=False, kind="stable").index]
         together = figures[key].loc[figures[key]["input"] == TOGETHER, "share_of_variance"].sum()
         caption = "Each input alone, with all others as stated."
         if together >= 0.05:
