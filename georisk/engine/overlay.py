@@ -189,9 +189,8 @@ class Overlay:
             radius, upwind, people = (np.concatenate(column) for column in zip(*parts, strict=True))
             gap = blast.gaps(radius, upwind)
             rings, ring = np.unique(radius, return_inverse=True)
-            gap, ring, upwind, people = (
-                column[np.argsort(gap)] for column in (gap, ring, upwind, people.astype(float))
-            )
+            order = np.argsort(gap)
+            gap, ring, upwind, people = (column[order] for column in (gap, ring, upwind, people.astype(float)))
             self._about_blasts[key] = gap, ring, upwind, people, rings
         gap, ring, upwind, people, rings = self._about_blasts[key]
         within = int(gap.searchsorted(radii.max()))

@@ -152,48 +152,58 @@ class Hazards:
 
     def worked_out(self, stages: Sequence[Stage], progress: Progress = lambda *_: None) -> list[list[tuple[str, Any]]]:
         """For each stage and task, the key and the result. Only what no cache holds is done."""
-        keys = [
-            [
-                given and cache.key_of(task.key, stage.name, given)
-                for task in self.tasks
-                for given in [stage.inputs(task)]
-            ]
-            for stage in stages
-        ]
-        found: dict[Any, Any] = {
-            key: cache.recall(str(key), stage.on_disk)
-            for stage, row in zip(stages, keys, strict=True)
-            for key in row
-            if key
-        }
-        due = [
-            (i, wanted)
-            for i, own in enumerate(zip(*keys, strict=True))
-            if (wanted := {key: stage for key, stage in zip(own, stages, strict=True) if key and not found[key]})
-        ]
-        # The longest first, so that the workers finish together.
-        due.sort(key=lambda each: -self.tasks[each[0]].seconds * len(each[1]))
-        seconds, count, reported = np.cumsum([self.tasks[i].seconds for i, _ in due]), len(self.scenarios), 0
-        progress(COMPUTING, 0, count)
-        for spent, results in zip(seconds, in_parallel(_work, self, due, seconds.max(initial=0)), strict=True):
-            found |= {key: cache.remember(key, entry) for key, entry in results.items()}
-            while reported < int(count * spent / seconds[-1]):
-                progress(COMPUTING, reported := reported + 1, count)
-        if reported < count:
-            progress(COMPUTING, count, count)
-        if due:
-            cache.trim()
-        for heard in dict.fromkeys(each for _, cautions in found.values() for each in cautions):
-            caution(heard.tag, heard)
-        return [[(str(key), found[key][0] if key else None) for key in row] for row in keys]
+        return worked_out_together([(self, stages)], COMPUTING, progress)[0]
 
 
-def _work(hazards: Hazards, due: tuple[int, dict[Any, Stage]]) -> dict[str, Any]:
-    task, found = hazards.tasks[due[0]], {}
+def worked_out_together(
+    jobs: Sequence[tuple[Hazards, Sequence[Stage]]], name: str, progress: Progress
+) -> list[list[list[tuple[str, Any]]]]:
+    """What ``worked_out`` gives for each, from one pool of workers."""
+    keys, found, due = [], dict[Any, Any](), []
+    for job, (hazards, stages) in enumerate(jobs):
+        keys.append([[_key(task, stage) for task in hazards.tasks] for stage in stages])
+        for i, own in enumerate(zip(*keys[-1], strict=True)):
+            named = {key: stage for key, stage in zip(own, stages, strict=True) if key}
+            found |= {key: cache.recall(key, stage.on_disk) for key, stage in named.items()}
+            if wanted := {key: stage for key, stage in named.items() if not found[key]}:
+                due.append(_Due(job, i, wanted, hazards.tasks[i].seconds))
+    # The longest first, so that the workers finish together.
+    due.sort(key=lambda each: -each.seconds * len(each.stages))
+    seconds, every = np.cumsum([each.seconds for each in due]), [hazards for hazards, _ in jobs]
+    count, reported = len(every[0].scenarios), 0
+    progress(name, 0, count)
+    for spent, results in zip(seconds, in_parallel(_work, every, due, seconds.max(initial=0)), strict=True):
+        found |= {key: cache.remember(key, entry) for key, entry in results.items()}
+        while reported < int(count * spent / seconds[-1]):
+            progress(name, reported := reported + 1, count)
+    if reported < count:
+        progress(name, count, count)
+    if due:
+        cache.trim()
+    listed = (found[key] for own in keys for row in own for key in row if key)
+    for heard in dict.fromkeys(each for _, cautions in listed for each in cautions):
+        caution(heard.tag, heard)
+    return [[[(str(key), found[key][0] if key else None) for key in row] for row in own] for own in keys]
+
+
+class _Due(NamedTuple):
+    job: int
+    task: int
+    stages: dict[str, Stage]
+    seconds: float
+
+
+def _key(task: Task, stage: Stage) -> str | None:
+    given = stage.inputs(task)
+    return cache.key_of(task.key, stage.name, given) if given else None
+
+
+def _work(every: list[Hazards], due: _Due) -> dict[str, Any]:
+    hazards, found = every[due.job], {}
     heard: dict[Caution, None] = {}
     with cautions_to(heard.setdefault):
-        laid = hazards.laid(task)
-        for key, stage in due[1].items():
+        laid = hazards.laid(task := hazards.tasks[due.task])
+        for key, stage in due.stages.items():
             found[key] = stage.work(task.source, laid), list(heard)
             if stage.on_disk:
                 cache.keep(key, found[key])

@@ -24,7 +24,7 @@ LOW, HIGH = "p05", "p95"
 _TOLERANCE, _FAINTEST = 0.02, min(LEVELS) / 30
 _COARSEST_ACROSS, _WIDER_ACROSS = 24, 256
 # How many nodes of each lattice are sampled at most: on the results' own grid, and on those for contours alone.
-_MOST_NODES, _FEW_NODES = 8000, 1500
+_MOST_NODES, _FEW_NODES = 8000, 600
 # The rows of what is known at a node. The chances of exceeding each level follow.
 _STATED, _SUMMED, _LOW, _HIGH, _CHANCES = range(5)
 

@@ -15,7 +15,7 @@ from georisk.planning import doses
 from georisk.planning.harm_levels import Levels
 from georisk.planning.schema import EffectSpec
 from georisk.risk import contributions
-from georisk.risk.hazards import Hazards
+from georisk.risk.hazards import Hazards, worked_out_together
 from georisk.risk.surface import Added, Surface
 from georisk.risk.totals import Risks
 from georisk.scenarios.scenario import Progress
@@ -107,7 +107,7 @@ def _range_of(versions: Iterable[Hazards]) -> shapely.Geometry:
     reaches: dict[shapely.Geometry, float] = defaultdict(float)
     for source in (source for hazards in versions for source in hazards.sources):
         reaches[source.shape] = max(reaches[source.shape], float(source.reaches.max()))
-    return shapely.union_all([shape.buffer(reach * 1.002) for shape, reach in reaches.items()])
+    return shapely.union_all([shape.buffer(reach * 1.02, quad_segs=4) for shape, reach in reaches.items()])
 
 
 class Responses:
@@ -120,15 +120,17 @@ class Responses:
         points, surfaces = shapely.get_coordinates(risks.hazards.site.receptors), []
         self._at_points: list[list[tuple[Array, Array, Array]]] = []
         self._curves: dict[str | tuple[str, int], list[tuple[int, int, Steps]]] = defaultdict(list)
-        for i, hazards in enumerate(terms.versions):
-            progress("Varying the risk", i, len(terms.versions))
+        jobs = []
+        for hazards in terms.versions:
             stages = (
                 contributions.apart_on_ground(hazards),
                 contributions.at_points(hazards, points),
                 contributions.deaths_among(hazards, audiences),
             )
-            with cautions_to(lambda message: None):
-                ground, at_points, deaths = hazards.worked_out([contributions.by_group(s, groups) for s in stages])
+            jobs.append((hazards, [contributions.by_group(each, groups) for each in stages]))
+        with cautions_to(lambda message: None):
+            done = worked_out_together(jobs, "Varying the risk", progress)
+        for i, (hazards, (ground, at_points, deaths)) in enumerate(zip(terms.versions, done, strict=True)):
             surfaces.append((Surface.of(hazards, ground), groups))
             self._at_points.append([])
             for task, (_, felt), (_, found) in zip(hazards.tasks, at_points, deaths, strict=True):

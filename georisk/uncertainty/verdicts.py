@@ -43,7 +43,11 @@ def ranks_of(ruled: Ruled, highest: Mapping[str | None, Array], curve: SampledCu
 
 
 def _ratio(line: LineSpec, deaths: Array, frequency: Array) -> Array:
-    return (frequency / allowed(line, deaths)).max(axis=0, initial=0)
+    """In each sample that crosses the line; nil for one that stays below even what it allows with the most people."""
+    row, sample = np.nonzero(frequency >= allowed(line, deaths.max(axis=1))[:, None])
+    found = np.zeros(frequency.shape[1])
+    np.maximum.at(found, sample, frequency[row, sample] / allowed(line, deaths[row, sample]))
+    return found
 
 
 def chances(judgement: Judgement, ranks: list[Array | None], count: int) -> tuple[pd.DataFrame, dict[str, Array]]:
