@@ -89,9 +89,10 @@ def obstacles_to_item(item: str, places: Places, base: Results, separation: Sepa
     if targets.buildings is not None:
         for name, shape in zip(targets.buildings.layer.ids, targets.buildings.shapes, strict=True):
             if not shape.intersects(places.shape):
-                found[(found == "") & shapely.dwithin(places.shapes, shape, _CLEARANCE + radii.get(item, 0.0))] = (
-                    f"on {name}"
-                )
+                is_on = shapely.dwithin(places.shapes, shape, _CLEARANCE + radii.get(item, 0.0))
+                found[(found == "") & is_on] = f"on {name}"
+    if site.boundary is not None and item in radii:
+        found[(found == "") & shapely.dwithin(places.shapes, site.boundary.boundary, radii[item])] = "on the fence"
     return found
 
 

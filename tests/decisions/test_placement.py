@@ -101,7 +101,7 @@ def test_a_development_s_map_agrees_with_full_runs(plume, tmp_path, open_offline
 
 @pytest.mark.parametrize(("frequency", "most"), [(4e-7, 50), (1e-7, 100), (2e-6, 0)])
 def test_the_most_people_that_a_plot_can_take(tmp_path, frequency, most):
-    """All of them die, so the Dutch line of 1e-3/N² allows the root of 1e-3 over the frequency; and above 1e-6, none."""
+    """All die, so the Dutch line of 1e-3/N² allows the root of 1e-3 over the frequency; and above 1e-6, none."""
     plot = layer([shapely.box(40, 0, 60, 20)], id=["flats"], use=["residential"], proposed=[True], people=[30])
     document = study(incident(circle(100), frequency=frequency), criteria=["netherlands"], grid={"cell_size": 10})
     path = written(tmp_path, document, land_use=plot, population=layer([shapely.Point(500, 0)], people=[1]))
@@ -127,8 +127,10 @@ def test_separation_distances_are_kept(tanks):
     gaps = np.hypot(*(positions(rows) - [[-60], [0]]))
     assert needed > 25
     assert not rows["allowed"][gaps < 0.98 * needed].any()
-    assert rows["allowed"][gaps > 1.02 * needed].all()
-    assert rows.loc[~rows["allowed"], "obstacle"].str.contains("B").all()
+    # The tank is some 12 m across, and is drawn as a point.
+    room = shapely.distance(shapely.points(positions(rows).T), shapely.box(-100, -60, 100, 60).exterior)
+    assert rows["allowed"][(gaps > 1.02 * needed) & (room > 9)].all()
+    assert set(rows["obstacle"][(gaps > 1.02 * needed) & (room < 5)]) == {"on the fence"}
 
 
 def test_an_item_s_map_holds_the_other_items_risk_too(tanks):
