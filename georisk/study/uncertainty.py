@@ -13,6 +13,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 def whole_number(least: int, most: int) -> BeforeValidator:
     def read(written: object) -> int:
+        if isinstance(written, str) and written.strip().isdecimal():
+            written = int(written.strip()[:30])
         if isinstance(written, bool) or not isinstance(written, int | float) or written % 1:
             raise InputError(f"{shown(written)} is no whole number. Write one from {least:,} to {most:,}.")
         if not least <= written <= most:

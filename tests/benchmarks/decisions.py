@@ -77,10 +77,11 @@ def reruns(folder, count=40):
     spreads = {each.name: each for each in draws.unknowns.listed}
     for i in range(count):
         edits = []
-        for incident in base._inputs.study.spec.incidents:
-            spread = spreads[generated[incident.id].figure]
+        for each in generated.values():
+            spread, stated = spreads[each.figure], each.written["frequency"]
             times = math.exp(spread.sigma * draws.deviate(spread)[i] - spread.sigma**2 / 2)
-            edits.append(generated[incident.id].written | {"frequency": incident.frequency * times})
+            often = {"per_km": stated["per_km"] * times} if isinstance(stated, dict) else stated * times
+            edits.append(each.written | {"frequency": often})
         found.append(figures(base.changed({"generate_incidents": False, "incidents": edits}).result()))
     compare(f"{count} reruns", banded(result), np.percentile(found, [5, 50, 95], axis=0, method="hazen").T)
     usual, most = (base.changed({"uncertainty": own}).result() for own in ({"seed": 1}, {"strengths": 19}))

@@ -69,7 +69,7 @@ def test_a_seed_gives_the_same_files_on_any_number_of_cores(saved, tmp_path, mon
         again = files(georisk.run(saved.parent / "study.yaml").save(tmp_path / workers))
         timeless = [name for name in again if name.endswith((".csv", ".tif", ".geojson"))]
         assert [name for name in timeless if again[name] != (saved / name).read_bytes()] == []
-    other = georisk.run(town(tmp_path, uncertainty=FEW | {"seed": 2})).receptors["p95"][0]
+    other = georisk.run(town(tmp_path, uncertainty=FEW | {"seed": "2"})).receptors["p95"][0]
     assert other != pytest.approx(pd.read_csv(saved / "receptors.csv")["p95"][0], rel=1e-4)
 
 
