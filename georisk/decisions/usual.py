@@ -12,6 +12,7 @@ from georisk.datafiles import packaged_toml
 from georisk.engine.societal import EXPECTED
 from georisk.findings import InputError, cautions_to
 from georisk.generation.contents import BURIED, OPEN_TANKS, Contents, Item, contents_of, is_vessel
+from georisk.generation.incidents import Generated
 from georisk.planning.verdicts import UNACCEPTABLE
 from georisk.site.equipment import own_catalogue
 from georisk.site.population import ON_SITE
@@ -32,8 +33,11 @@ def usual_measures(results: Results) -> list[MeasureSpec]:
         own = {incident: share for (at, incident), share in shares.items() if at == source}
         if source in items and own.keys() & generated.keys():
             found += _for_item(items[source], own, results)
-        for incident in sorted(own.keys() - generated.keys(), key=lambda name: (-own[name], name))[:2]:
-            found.append(_safeguard(incident, results))
+        # Those that are written out, and an installation's own, have no item to improve.
+        is_installation = source in items and items[source].members is not None
+        bare = [n for n in own if n not in generated or (is_installation and n == f"{source}/{generated[n].case}")]
+        for incident in sorted(bare, key=lambda name: (-own[name], name))[:2]:
+            found.append(_safeguard(incident, generated.get(incident), results))
     for name in _failed_by_fire(results):
         change = {"equipment": {name: {"fireproofing": _figures()["fireproofing"]}}}
         found.append(_measure(f"{name} fireproofing", f"Fireproof {name} for {_figures()['fireproofing']}", change))
@@ -89,6 +93,9 @@ def _options(item: Item, results: Results) -> Iterator[_Option]:
         seconds = seconds if item.type != "pipeline" else min(10 * seconds, (spec.isolation_time or np.inf) / 2)
         fields = {"isolation_time": f"{seconds:g} s"} | ({} if spec.shutdown else {"shutdown": usual["shutdown"]})
         yield "isolation", f"Isolate {item.id} within {seconds:g} s", fields
+    if item.type in ROUTES and spec.vehicles_per_year:
+        fewer = spec.vehicles_per_year * usual["traffic_share"]
+        yield "less traffic", f"Send all but {fewer:,.0f} a year of {item.id} another way", {"vehicles_per_year": fewer}
     # A part of an installation has frequencies of its own, which go with neither type.
     if item.type == "hose" and item.own_cases is None and "loading_arm" in rules.equipment:
         yield "arm", f"A loading arm in place of the hose {item.id}", {"type": "loading_arm"}
@@ -115,18 +122,24 @@ def _for_vessel(item: Item, contents: Contents, can_mound: bool) -> Iterator[_Op
         f"Hold {less / 1000:,.4g} t in {item.id}, in place of {contents.inventory / 1000:,.4g} t",
         fields,
     )
-    if contents.is_liquid and spec.bund_area is None and item.type not in BURIED:
+    # Gas cylinders take neither a bund nor a mound, and an installation's part may be a ship's tank.
+    if not contents.is_liquid or item.own_cases is not None:
+        return
+    if spec.bund_area is None and item.type not in BURIED:
         volume = contents.inventory / contents.substance.at("liquid_density", contents.temperature)
         area = float(f"{1.1 * volume / usual['bund_depth'] + (item.area if item.type in OPEN_TANKS else 0):.2g}")
         yield "bund", f"A bund of {area:,.4g} m² round {item.id}", {"bund_area": area}
-    if item.type in ("pressure_vessel", "sphere") and item.own_cases is None and contents.substance.burns and can_mound:
+    if item.type in ("pressure_vessel", "sphere") and contents.substance.burns and can_mound:
         yield "mounding", f"Mound {item.id}", {"type": "mounded_vessel", "escalation_class": "none"}
 
 
-def _safeguard(incident: str, results: Results) -> MeasureSpec:
+def _safeguard(incident: str, generated: Generated | None, results: Results) -> MeasureSpec:
     share = _figures()["safeguard"]
     stated = next(each.frequency for each in results._risks.hazards.scenarios if each.incident.id == incident)
-    change = {"incidents": [{"id": incident, "frequency": stated * share}]}
+    rarer = {"frequency": stated * share}
+    change: dict[str, Any] = {"incidents": [{"id": incident} | rarer]}
+    if generated is not None:
+        change = {"equipment": {generated.written["at"]: {"cases": {generated.case: rarer}}}}
     return _measure(f"{incident} safeguard", f"A safeguard that makes {incident} {1 / share:g} times rarer", change)
 
 

@@ -10,7 +10,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sites import circle, expected_deaths, incident, layer, points, problems, study, written
+from sites import CONFIGS, circle, expected_deaths, incident, layer, points, problems, study, written
 
 import georisk
 from georisk.decisions.appraisal import Appraisal
@@ -176,6 +176,16 @@ def test_the_usual_measures_for_a_vessel_and_for_written_incidents():
     assert {"S1 less inventory", "S1 mounding", "S1 bund"} == set(rows_of(vessel.measures(sets=0)).index)
     rows = rows_of(weighed(document([])))
     assert rows[AVERTED].to_dict() == pytest.approx({"small safeguard": 18e-4, "large safeguard": 10.8e-4}, rel=1e-4)
+
+
+def test_the_usual_measures_for_a_store_and_a_road():
+    store = rows_of(georisk.Assessment(CONFIGS / "explosives_store.yaml").measures())
+    assert store["share_averted"].to_dict() == pytest.approx({"magazine/mass-explosion safeguard": 0.9})
+    road = {"id": "road", "type": "road_route", "cargoes": "hexane: 5000"}
+    items = plants.equipment(road | {"shape": shapely.LineString([(-100, 0), (100, 0)])})
+    people = layer([shapely.box(-50, 3, 50, 25)], people=[100])
+    rows = rows_of(georisk.Assessment(plants.study(), equipment=items, population=people).measures())
+    assert rows["share_averted"].to_dict() == pytest.approx({"road/hexane less traffic": 0.5})
 
 
 @pytest.mark.parametrize(
