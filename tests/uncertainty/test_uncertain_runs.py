@@ -155,6 +155,11 @@ def test_bad_input_is_named(spec, words):
     assert all(each in found for each in words), found
 
 
+def test_the_report_claims_no_kind_of_input_that_the_study_has_none_of():
+    page = run(study(incident(circle(50)), grid={"cell_size": 10}, uncertainty=FEW))._repr_html_()
+    assert "of its uncertain frequencies. Nothing was varied in its ignition, consequences, harm" in page
+
+
 def test_what_is_asked_for_in_vain_is_named():
     spec = FEW | {"vary": ["population", "harm"], "incidents": {"leak": {"error_factor": 9}}}
     warnings = "\n".join(run(study(incident(circle(50)), uncertainty=spec)).summary["warnings"])

@@ -34,6 +34,7 @@ from georisk.export.uncertainty import Band, Chance, chances, contour_bands
 from georisk.findings import some_of
 from georisk.planning.verdicts import VERDICTS
 from georisk.risk.totals import EXPECTED_DEATHS, ON_SITE_DEATHS
+from georisk.study.uncertainty import KINDS
 from georisk.uncertainty.analysis import RECEPTOR
 from georisk.uncertainty.sensitivity import TOGETHER
 
@@ -74,10 +75,12 @@ def _title(figure: str) -> str:
 
 
 def _headlines(results: Results) -> Iterator[Block]:
-    found = results.summary["uncertainty"]
+    found, kinds = results.summary["uncertainty"], set(results.tables["uncertain_inputs"]["kind"])
+    varied, fixed = ([kind for kind in KINDS if (kind in kinds) == side] for side in (True, False))
     yield Text(
-        f"The study was summed again for {found['samples']:,} samples of its uncertain {some_of(found['vary'])}. "
-        "Nine samples in ten lie between the 5th and the 95th percentile. Other sections give the figures as stated.",
+        f"The study was summed again for {found['samples']:,} samples of its uncertain {some_of(varied) or 'inputs'}. "
+        + f"Nothing was varied in its {some_of(fixed)}. " * bool(fixed)
+        + "Nine samples in ten lie between the 5th and the 95th percentile. Other sections give the figures as stated.",
         "lead",
     )
     rows = [found["figures"][key] | {"figure": title} for key, title in _FIGURES.items() if key in found["figures"]]
@@ -230,8 +233,8 @@ def _basis(results: Results) -> Iterator[Block]:
     yield heading("What was varied")
     yield table(rows, columns, 24, "uncertain_inputs.csv", "An error factor is the 95th percentile over the median.")
     notes = [
-        "The weather, the hole sizes, the list of incidents and the shelter rules are not varied, "
-        "so the true range is wider."
+        "The weather, the hole sizes, the list of incidents, the shelter rules and zones of a fixed size are not "
+        "varied, so the true range is wider."
     ]
     if "frequencies" in vary:
         notes.append("A stated frequency is the mean of its distribution, and lies above its median.")
